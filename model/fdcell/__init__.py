@@ -1,0 +1,39 @@
+"""Full-duplex MIMO small-cell networks: exact success probabilities, planning and simulation.
+
+The model is from I. Atzeni and M. Kountouris, "Full-Duplex MIMO Small-Cell Networks with
+Interference Cancellation". The names in `__all__` are the public interface; submodules are
+internal. Invalid input raises `pydantic.ValidationError`, which is a `ValueError`.
+"""
+
+from fdcell.analysis.closed_forms import Bounds, bounds
+from fdcell.analysis.success import SuccessProbability, success_probability
+from fdcell.grid import Axis
+from fdcell.planning.leakage import SelfInterference, self_interference
+from fdcell.planning.ranking import Receivers, receivers
+from fdcell.planning.solving import Solution, solve
+from fdcell.planning.sweeps import Sweep, sweep
+from fdcell.planning.throughput import Throughput, throughput
+from fdcell.scenario import Scenario
+from fdcell.simulation.plan import simulate
+from fdcell.simulation.results import Simulation
+
+__all__ = [
+    "Axis",
+    "Bounds",
+    "Receivers",
+    "Scenario",
+    "SelfInterference",
+    "Simulation",
+    "Solution",
+    "SuccessProbability",
+    "Sweep",
+    "Throughput",
+    "bounds",
+    "receivers",
+    "self_interference",
+    "simulate",
+    "solve",
+    "success_probability",
+    "sweep",
+    "throughput",
+]

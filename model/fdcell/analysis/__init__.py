@@ -1,0 +1,1 @@
+"""Exact success probabilities, the paper's theorems and its closed-form bounds."""

@@ -1,0 +1,119 @@
+"""The paper's closed-form bounds: Corollaries 1 and 3, and Proposition 1."""
+
+import math
+from typing import Any
+
+import mpmath
+
+from fdcell.analysis.cost import closed_form_cost_s, hop_sizes
+from fdcell.analysis.hops import Downlink, Side, Uplink
+from fdcell.analysis.sources import Gamma, Hop, PowerLaw
+from fdcell.notes import (
+    PRODUCT_OF_HOPS,
+    distinct,
+    downlink_bound_notes,
+    scenario_notes,
+    uplink_bound_notes,
+)
+from fdcell.questions import Answer, Output, Question
+from fdcell.scenario import PAPER_SCENARIO, Scenario
+from fdcell.units import to_linear
+
+_MAX_FLOAT_ORDER = 16
+"""Proposition 1's alternating sum loses one bit for each unit of gain order."""
+_EXTENDED = mpmath.MPContext()
+_EXTENDED.prec = 340
+
+
+class HopBounds(Output):
+    """Bounds on the paper's success probability of one hop; null if it nulls nearest nodes."""
+
+    lower: float | None
+    """Corollary 1 (uplink) or 3 (downlink), with the most interference."""
+    upper: float | None
+    """The same corollary with the least interference."""
+    alzer_upper: float | None
+    """Proposition 1 (Alzer's inequality) on the upper transform."""
+
+
+class EndToEndBounds(Output):
+    """Products of the hops' bounds. They bound the product, not the joint probability."""
+
+    lower: float | None
+    upper: float | None
+
+
+class Bounds(Answer):
+    """The paper's closed-form bounds, never clipped."""
+
+    uplink: HopBounds
+    downlink: HopBounds
+    end_to_end: EndToEndBounds
+
+
+def _alzer_upper(hop: Hop) -> float:
+    """Proposition 1: Σₙ (−1)ⁿ⁻¹·C(N, n)·L(ncs), with c = (N!)^(−1/N)."""
+    extended = hop.order > _MAX_FLOAT_ORDER
+    arithmetic: Any = _EXTENDED if extended else math
+    c = (_EXTENDED.mpf if extended else float)(math.exp(-math.lgamma(hop.order + 1) / hop.order))
+    gammas = [(s.shape, s.load.item()) for s in hop.sources if isinstance(s, Gamma)]
+    power_laws = [(s.weight.item(), s.power) for s in hop.sources if isinstance(s, PowerLaw)]
+    total = 0
+    for n in range(1, hop.order + 1):
+        exponent = sum(shape * arithmetic.log1p(n * c * load) for shape, load in gammas) + sum(
+            weight * (n * c) ** power for weight, power in power_laws
+        )
+        total += (-1) ** (n - 1) * math.comb(hop.order, n) * arithmetic.exp(-exponent)
+    return min(max(float(total), 0.0), 1.0)  # only rounding can leave [0, 1]
+
+
+def _hop_bounds(side: Side) -> HopBounds:
+    if not side.has_bounds:
+        return HopBounds(lower=None, upper=None, alzer_upper=None)
+    upper = side.hop("upper")
+    return HopBounds(
+        lower=side.hop("lower").success().item(),
+        upper=upper.success().item(),
+        alzer_upper=_alzer_upper(upper),
+    )
+
+
+def _product(first: float | None, second: float | None) -> float | None:
+    return None if first is None or second is None else first * second
+
+
+def bounds(scenario: Scenario = PAPER_SCENARIO) -> Bounds:
+    """The paper's closed-form bounds on each hop's success probability."""
+    linear = to_linear(scenario)
+    uplink, downlink = _hop_bounds(Uplink(linear)), _hop_bounds(Downlink(linear))
+    return Bounds(
+        scenario=scenario,
+        uplink=uplink,
+        downlink=downlink,
+        end_to_end=EndToEndBounds(
+            lower=_product(uplink.lower, downlink.lower),
+            upper=_product(uplink.upper, downlink.upper),
+        ),
+        notes=distinct(
+            [
+                *uplink_bound_notes(linear),
+                *downlink_bound_notes(linear),
+                *scenario_notes(scenario),
+                PRODUCT_OF_HOPS,
+            ]
+        ),
+    )
+
+
+class BoundsRequest(Question):
+    """Asks for the paper's closed-form bounds."""
+
+    def answer(self) -> Bounds:
+        return bounds(self.scenario)
+
+    def cost_s(self) -> float:
+        return sum(
+            2 * float(closed_form_cost_s(size))
+            + 2e-4 * size.order * (size.order > _MAX_FLOAT_ORDER)
+            for size in hop_sizes(self.scenario)
+        )

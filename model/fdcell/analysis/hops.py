@@ -1,0 +1,133 @@
+"""Which sources each hop hears, for each kind of answer."""
+
+import math
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from fdcell.analysis import nulling, series
+from fdcell.analysis.cells import CellShape, lone_node_area_m2, upsilon_m2
+from fdcell.analysis.rician import RicianLaw
+from fdcell.analysis.sources import Counts, Exponent, Gamma, Hop, PowerLaw, Source
+from fdcell.scenario import NodeKind
+from fdcell.units import Linear, Link
+
+Method = Literal["exact", "paper", "lower", "upper"]
+
+_OTHER_KIND: dict[NodeKind, NodeKind] = {"bs": "uplink", "uplink": "bs"}
+
+
+class Side:
+    """One of the two receivers of the typical cell. Subclasses add what the cell itself causes."""
+
+    wanted_kind: NodeKind
+
+    def __init__(self, linear: Linear, link: Link) -> None:
+        self.linear = linear
+        self.link = link
+
+    @property
+    def has_bounds(self) -> bool:
+        """The paper bounds only hops that null no other cell."""
+        return not self.link.nulled_nearest
+
+    def hop(self, method: Method) -> Hop:
+        """The full-duplex hop."""
+        return Hop(
+            self.link.order, [*self.own_cell(method), self.other_cells(method), *self.noise()]
+        )
+
+    def half_duplex_hop(self) -> Hop:
+        """The hop with all antennas combining, hearing only its own kind of transmitter."""
+        cells = self._unpaired_nodes(self.link.reach_m[self.wanted_kind])
+        return Hop(self.link.full_order, [cells, *self.noise()])
+
+    def noise(self) -> list[Source]:
+        """The receiver's noise, if any."""
+        return [PowerLaw(self.link.noise_load, 1.0)] if self.link.noise_load.any() else []
+
+    def own_cell(self, method: Method) -> list[Source]:
+        """The transmitter in the receiver's own cell, unless it is nulled."""
+        raise NotImplementedError
+
+    def cell_shape(self, anchor: NodeKind) -> CellShape:
+        """Other cells as this receiver hears them, with distances measured to `anchor`."""
+        scenario, reach_m = self.linear.scenario, self.link.reach_m
+        return CellShape(
+            anchor_reach_m=reach_m[anchor],
+            partner_reach_m=reach_m[_OTHER_KIND[anchor]],
+            separation_m=scenario.uplink_distance_m,
+            exponent=scenario.pathloss_exponent,
+            order=self.link.order,
+        )
+
+    def other_cells(self, method: Method) -> Source:
+        """All other cells: Theorems 1 to 4, or Corollaries 1, 3 and 4."""
+        density, nulled = self.linear.density_per_m2, self.link.nulled_nearest
+        if method in ("lower", "upper"):
+            delta = 2 / self.linear.scenario.pathloss_exponent
+            share = 1 if method == "lower" else (1 + delta) / 2
+            return self._unpaired_nodes(math.sqrt(share) * math.hypot(*self.link.reach_m.values()))
+        if not nulled:
+            return Exponent(upsilon_m2(self.cell_shape("bs"))[:, None] * -density)
+        shape = self.cell_shape(self.link.nulled_kind)
+        if method == "paper":
+            return Exponent(nulling.mean_distance_upsilon_m2(shape, density, nulled) * -density)
+        return Counts(nulling.exact_counts(shape, density, range(nulled, nulled + 1))[0])
+
+    def _unpaired_nodes(self, reach_m: float) -> PowerLaw:
+        exponent = self.linear.scenario.pathloss_exponent
+        weight = self.linear.density_per_m2 * lone_node_area_m2(reach_m, exponent)
+        return PowerLaw(weight, 2 / exponent)
+
+
+class Uplink(Side):
+    """The base station, which hears its own transmitter."""
+
+    wanted_kind = "uplink"
+
+    def __init__(self, linear: Linear) -> None:
+        super().__init__(linear, linear.uplink)
+
+    def own_cell(self, method: Method) -> list[Source]:
+        """The self-interference: exact, Lemma 1, or Corollary 6 after nulling."""
+        if self.link.nulls_own:
+            return [Gamma(self.linear.si_residual_load)]
+        law, load = RicianLaw.of(self.linear.scenario), self.linear.si_load
+        if method != "exact":
+            return [Gamma(load * law.variance, 1 / law.variance)]
+        return [Counts(law.counts(load, self.link.order))]
+
+
+class Downlink(Side):
+    """The downlink node, which hears its own cell's uplink node."""
+
+    wanted_kind = "bs"
+
+    def __init__(self, linear: Linear) -> None:
+        super().__init__(linear, linear.downlink)
+
+    def own_cell(self, method: Method) -> list[Source]:
+        """The inter-node interference: Ψ(s, R̂), or its value at one end of the circle."""
+        scenario = self.linear.scenario
+        if self.link.nulls_own:
+            return []
+        if method == "upper" or scenario.node_placement == "opposite":
+            return [self._uplink_node_at(scenario.uplink_distance_m + scenario.downlink_distance_m)]
+        if method == "lower":
+            gap_m = abs(scenario.uplink_distance_m - scenario.downlink_distance_m)
+            return [
+                self._uplink_node_at(gap_m) if gap_m else Counts(np.zeros((self.link.order, 1)))
+            ]
+        return [self._uplink_node_anywhere]
+
+    def _uplink_node_at(self, distance_m: float) -> Gamma:
+        ratio = self.link.reach_m["uplink"] / distance_m
+        return Gamma(np.array([ratio**self.linear.scenario.pathloss_exponent]))
+
+    @cached_property
+    def _uplink_node_anywhere(self) -> Counts:
+        distance_m = np.array([self.linear.scenario.downlink_distance_m])
+        deficit = self.cell_shape("bs").partner_deficit(distance_m, refinement=3)
+        return Counts(series.one_minus(deficit))

@@ -1,0 +1,102 @@
+"""Truncated power series whose coefficients are the probabilities of a count.
+
+With a Gamma(N, 1) wanted gain, success is P(count < N), where the count has the generating
+function L(s(1 − z)) and L is the Laplace transform of the interference. All terms are positive,
+so nothing cancels. Axis 0 is the power of z; the other axes broadcast.
+"""
+
+import numpy as np
+
+from fdcell.units import Array, Floats
+
+
+def multiply(left: Array, right: Array) -> Array:
+    """The product of two series: the distribution of the sum of two independent counts."""
+    product = np.empty(np.broadcast_shapes(left.shape, right.shape))
+    for n in range(len(product)):
+        product[n] = np.einsum("k...,k...->...", left[: n + 1], right[n::-1])
+    return product
+
+
+def sum_of_products(left: Array, right: Array) -> Array:
+    """The products of two families of series, summed over the last axis.
+
+    `left` is (power, ..., member) and `right` is (power, member).
+    """
+    order = len(left)
+    pairs = left @ right.T  # (power of left, ..., power of right)
+    total = pairs[..., 0].copy()
+    for k in range(1, order):
+        total[k:] += pairs[: order - k, ..., k]
+    return total
+
+
+def power(series: Array, exponent: int) -> Array:
+    """A series to a whole power of at least 1, by repeated squaring."""
+    if exponent == 1:
+        return series
+    half = power(series, exponent // 2)
+    square = multiply(half, half)
+    return multiply(square, series) if exponent % 2 else square
+
+
+def exp_from_slopes(first: Floats, slopes: Floats) -> Floats:
+    """The series p = exp c, from p₀ and the slopes k·cₖ for k ≥ 1: n·pₙ = Σₖ k·cₖ·pₙ₋ₖ."""
+    series = np.empty((len(slopes) + 1, *first.shape), dtype=first.dtype)
+    series[0] = first
+    for n in range(1, len(series)):
+        series[n] = np.einsum("k...,k...->...", slopes[:n], series[n - 1 :: -1]) / n
+    return series
+
+
+def _powers_of_z(series: Array) -> Array:
+    return np.arange(len(series), dtype=float).reshape((-1,) + (1,) * (series.ndim - 1))
+
+
+def exp(exponent: Array) -> Array:
+    """The series exp c."""
+    return exp_from_slopes(np.exp(exponent[0]), (exponent * _powers_of_z(exponent))[1:])
+
+
+def log_of_exp(exponent: Array) -> Array:
+    """Logarithms of the coefficients of exp c, even where the coefficients underflow.
+
+    Substituting z → tz keeps the recurrence in range, and is undone in the logarithm.
+    """
+    if len(exponent) == 1:
+        return exponent
+    n = _powers_of_z(exponent)
+    log_tilt = n * -np.log(np.maximum(exponent[1] / len(exponent), 1))
+    slopes = (exponent * n * np.exp(log_tilt))[1:]
+    tilted = exp_from_slopes(np.ones(exponent.shape[1:]), slopes)
+    logs: Array = exponent[0] - log_tilt + log(tilted)
+    return logs
+
+
+def log(probabilities: Array) -> Array:
+    """Elementwise logarithm, −∞ for a probability that has underflowed."""
+    result = np.full(probabilities.shape, -np.inf)
+    return np.log(probabilities, out=result, where=probabilities > 0)
+
+
+def geometric(first: Array, ratio: Array, order: int) -> Array:
+    """The series with the terms first·ratioⁿ."""
+    series = np.empty((order, *ratio.shape))
+    series[0] = first
+    series[1:] = ratio
+    return np.multiply.accumulate(series, out=series)
+
+
+def binomial(exponent: float, order: int) -> Array:
+    """The series (1 − z)^exponent."""
+    coefficients = [1.0]
+    for n in range(1, order):
+        coefficients.append(coefficients[-1] * (n - 1 - exponent) / n)
+    return np.array(coefficients)
+
+
+def one_minus(series: Array) -> Array:
+    """The series 1 − p."""
+    result = -series
+    result[0] += 1
+    return result

@@ -1,0 +1,97 @@
+"""Independent sources of interference, and the hop that adds them up.
+
+A source gives its series in z either directly (`Counts`) or as the logarithm of that series
+(`Exponent`). The latter add, and stay usable where the probabilities underflow. Every array has
+the shape (power of z, point of the batch), with one column when all points agree.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from fdcell.analysis import series
+from fdcell.units import Array
+
+
+@dataclass(frozen=True)
+class Counts:
+    """A source given by the probabilities of its count."""
+
+    probabilities: Array
+
+
+@dataclass(frozen=True)
+class Exponent:
+    """A source whose series is exp c, given by the coefficients of c."""
+
+    coefficients: Array
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """A source with the transform exp(−weight·(1 − z)^power): noise, or unpaired Poisson nodes."""
+
+    weight: Array
+    power: float
+
+    def exponent(self, order: int) -> Array:
+        """The logarithm of its series."""
+        return series.binomial(self.power, order)[:, None] * -self.weight
+
+
+@dataclass(frozen=True)
+class Gamma:
+    """A source with the transform (1 + load·(1 − z))^−shape. Shape 1 is a Rayleigh interferer."""
+
+    load: Array
+    shape: float = 1.0
+
+    def exponent(self, order: int) -> Array:
+        """The logarithm of its series."""
+        n = np.arange(order)[:, None]
+        coefficients = (self.load / (1 + self.load)) ** n / np.maximum(n, 1)
+        coefficients[0] = -np.log1p(self.load)
+        return self.shape * coefficients
+
+
+Source = Counts | Exponent | PowerLaw | Gamma
+
+
+@dataclass(frozen=True)
+class Hop:
+    """A wanted Gamma(order, 1) gain, and the sources that it must exceed."""
+
+    order: int
+    sources: Sequence[Source]
+
+    def _exponent_and_direct(self) -> tuple[Array, list[Array]]:
+        exponent = np.zeros((self.order, 1))
+        direct = []
+        for source in self.sources:
+            if isinstance(source, Counts):
+                direct.append(source.probabilities[: self.order])
+            elif isinstance(source, Exponent):
+                exponent = exponent + source.coefficients[: self.order]
+            else:
+                exponent = exponent + source.exponent(self.order)
+        return exponent, direct
+
+    def counts(self) -> Array:
+        """P(count = n) for each n below the order."""
+        exponent, direct = self._exponent_and_direct()
+        return reduce(series.multiply, direct, series.exp(exponent))
+
+    def log_success(self) -> Array:
+        """Ln P(count < order), for each point of the batch."""
+        exponent, direct = self._exponent_and_direct()
+        terms = series.log_of_exp(exponent)
+        if direct:
+            terms = terms + series.log(reduce(series.multiply, direct).cumsum(axis=0)[::-1])
+        log_success: Array = np.minimum(np.logaddexp.reduce(terms), 0.0)
+        return log_success
+
+    def success(self) -> Array:
+        """The probability that the hop succeeds, for each point of the batch."""
+        return np.exp(self.log_success())

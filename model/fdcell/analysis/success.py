@@ -1,0 +1,99 @@
+"""How often each hop succeeds."""
+
+import math
+
+from fdcell.analysis.cost import hop_sizes, integral_cost_s
+from fdcell.analysis.hops import Downlink, Side, Uplink
+from fdcell.notes import PRODUCT_OF_HOPS, scenario_notes
+from fdcell.questions import Answer, Note, Output, Question
+from fdcell.scenario import PAPER_SCENARIO, Scenario
+from fdcell.units import to_linear
+
+_NOTABLE_DIFFERENCE = 1e-3
+
+
+class HopSuccess(Output):
+    """The probability that one hop's SINR exceeds the threshold."""
+
+    success: float
+    """Exact for the model, to 10⁻⁷."""
+    outage: float
+    """1 − success."""
+    paper: float
+    """The paper's theorem, with Lemma 1's gamma fit and Corollary 4's mean distance."""
+
+
+class EndToEndSuccess(Output):
+    """Products of the two hops."""
+
+    success_at_least: float
+    """The product of the exact values: a lower bound on both hops succeeding."""
+    paper: float
+    """The product of the paper's values."""
+
+
+class SuccessProbability(Answer):
+    """Exact success probabilities beside the paper's."""
+
+    uplink: HopSuccess
+    downlink: HopSuccess
+    end_to_end: EndToEndSuccess
+
+
+def _hop_success(side: Side) -> HopSuccess:
+    log_success = side.hop("exact").log_success().item()
+    success = math.exp(log_success)
+    approximated = isinstance(side, Uplink) or side.link.nulled_nearest
+    return HopSuccess(
+        success=success,
+        outage=abs(math.expm1(log_success)),
+        paper=side.hop("paper").success().item() if approximated else success,
+    )
+
+
+def _difference_notes(name: str, hop: HopSuccess, side: Side) -> list[Note]:
+    if abs(hop.paper - hop.success) < _NOTABLE_DIFFERENCE:
+        return []
+    causes = []
+    if isinstance(side, Uplink) and not side.link.nulls_own:
+        causes.append("Lemma 1's gamma fit to the self-interference")
+    if side.link.nulled_nearest:
+        causes.append("Corollary 4's mean distance to the nulled nodes")
+    return [
+        Note(
+            code=f"{name}_paper_differs",
+            message=f"On the {name} the paper gives {hop.paper:.4f} against an exact "
+            f"{hop.success:.4f}, because it uses {' and '.join(causes)}. Design on success.",
+        )
+    ]
+
+
+def success_probability(scenario: Scenario = PAPER_SCENARIO) -> SuccessProbability:
+    """The probability that each hop succeeds, exactly and by the paper's Theorems 1 to 4."""
+    linear = to_linear(scenario)
+    uplink_side, downlink_side = Uplink(linear), Downlink(linear)
+    uplink, downlink = _hop_success(uplink_side), _hop_success(downlink_side)
+    return SuccessProbability(
+        scenario=scenario,
+        uplink=uplink,
+        downlink=downlink,
+        end_to_end=EndToEndSuccess(
+            success_at_least=uplink.success * downlink.success, paper=uplink.paper * downlink.paper
+        ),
+        notes=[
+            *_difference_notes("uplink", uplink, uplink_side),
+            *_difference_notes("downlink", downlink, downlink_side),
+            *scenario_notes(scenario),
+            PRODUCT_OF_HOPS,
+        ],
+    )
+
+
+class SuccessProbabilityRequest(Question):
+    """Asks how often each hop succeeds."""
+
+    def answer(self) -> SuccessProbability:
+        return success_probability(self.scenario)
+
+    def cost_s(self) -> float:
+        return 1.3 * float(sum(integral_cost_s(size) for size in hop_sizes(self.scenario)))

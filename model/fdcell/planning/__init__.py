@@ -1,0 +1,1 @@
+"""The planner's questions: throughput, receivers, solving for a field, and sweeps."""

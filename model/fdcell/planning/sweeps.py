@@ -1,0 +1,127 @@
+"""Metrics over a grid of scenarios."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fdcell.analysis.cost import hop_sizes
+from fdcell.grid import MAX_AXES, Axis, FieldValue, Grid, with_enough_antennas_for_axes
+from fdcell.notes import distinct
+from fdcell.planning.metrics import METRICS, Evaluator, MetricName, metrics_cost_s, nullable
+from fdcell.questions import Answer, Note, Question
+from fdcell.scenario import PAPER_SCENARIO, Scenario
+from fdcell.units import BATCH_FIELDS, Array, batch_column, to_linear
+
+MAX_SWEEP_POINTS = 100_000
+
+_BATCH_POINTS = 1024
+_CELL_COST_S = 1e-6
+_SCENARIO_COST_S = 2e-4
+
+
+class Sweep(Answer):
+    """One row for each point of the grid, last axis fastest."""
+
+    rows: list[dict[str, FieldValue]]
+    """The axis fields, then the metrics. A metric is null where it has no value."""
+
+
+def _batched_axes(grid: Grid) -> list[int]:
+    return [i for i, axis in enumerate(grid.axes) if BATCH_FIELDS.issuperset(axis.fields)]
+
+
+def evaluate_grid(grid: Grid, metrics: Sequence[str]) -> tuple[dict[str, Array], list[Note]]:
+    """Each metric as an array of the grid's shape, NaN where it has no value.
+
+    Axes that leave Υ unchanged are computed together; the others, one scenario at a time.
+    """
+    batched = _batched_axes(grid)
+    stepped = [i for i in range(len(grid.axes)) if i not in batched]
+    batch_shape = [grid.shape[i] for i in batched]
+    batch_size = math.prod(batch_shape)
+    positions = np.indices(batch_shape).reshape(len(batched), batch_size)
+    batch = {
+        name: batch_column(column)[position]
+        for i, position in zip(batched, positions, strict=True)
+        for name, column in grid.axes[i].columns.items()
+    }
+    stepped_shape = [grid.shape[i] for i in stepped]
+    values = np.empty((len(metrics), math.prod(stepped_shape), batch_size))
+    notes: list[Note] = []
+    # Batched axes stand at a value that is set, so that notes about their fields are given.
+    index = [
+        next((j for j, v in enumerate(axis.columns[axis.fields[0]]) if v is not None), 0)
+        for axis in grid.axes
+    ]
+    for step, stepped_index in enumerate(itertools.product(*map(range, stepped_shape))):
+        for i, position in zip(stepped, stepped_index, strict=True):
+            index[i] = position
+        scenario = grid.scenario_at(index)
+        for start in range(0, batch_size, _BATCH_POINTS):
+            part = slice(start, start + _BATCH_POINTS)
+            evaluator = Evaluator(to_linear(scenario, {k: v[part] for k, v in batch.items()}))
+            for row, name in enumerate(metrics):
+                values[row, step, part] = evaluator.values(name)
+            notes = distinct(notes + evaluator.notes)
+    in_grid_order = np.argsort(stepped + batched)
+    return {
+        name: row.reshape(stepped_shape + batch_shape).transpose(in_grid_order)
+        for name, row in zip(metrics, values, strict=True)
+    }, notes
+
+
+class SweepRequest(Question):
+    """Asks for metrics over a grid."""
+
+    axes: Annotated[list[Axis], Field(min_length=1, max_length=MAX_AXES)]
+    """One to three axes. Their values replace the scenario's."""
+    metrics: Annotated[list[MetricName], Field(min_length=1, max_length=len(METRICS))]
+    """The metrics to compute."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_antennas(cls, request: Any) -> Any:
+        return with_enough_antennas_for_axes(request)
+
+    @model_validator(mode="after")
+    def _every_point_is_valid(self) -> Self:
+        Grid(self.scenario, self.axes).validate(MAX_SWEEP_POINTS)
+        return self
+
+    def cost_s(self) -> float:
+        grid = Grid(self.scenario, self.axes)
+        batch_size = math.prod(grid.shape[i] for i in _batched_axes(grid))
+        sizes = hop_sizes(self.scenario, **grid.receiver_arrays())
+        each_scenario_s = _SCENARIO_COST_S + np.mean(
+            metrics_cost_s(self.metrics, sizes, batch_size)
+        )
+        cells = grid.size * (len(self.axes) + len(self.metrics))
+        return float(each_scenario_s * grid.size / batch_size + _CELL_COST_S * cells)
+
+    def answer(self) -> Sweep:
+        grid = Grid(self.scenario, self.axes)
+        values, notes = evaluate_grid(grid, self.metrics)
+        positions = np.indices(grid.shape).reshape(len(self.axes), -1)
+        columns: dict[str, Sequence[FieldValue]] = {
+            name: np.array(column, dtype=object)[position].tolist()
+            for axis, position in zip(self.axes, positions, strict=True)
+            for name, column in axis.columns.items()
+        }
+        columns |= {name: nullable(array.ravel()) for name, array in values.items()}
+        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        return Sweep.model_construct(scenario=self.scenario, notes=notes, rows=rows)
+
+
+def sweep(
+    scenario: Scenario = PAPER_SCENARIO,
+    *,
+    axes: Sequence[Axis | Mapping[str, Any]],
+    metrics: Sequence[str],
+) -> Sweep:
+    """Compute `metrics` at every combination of up to three `axes`."""
+    request = {"scenario": scenario, "axes": axes, "metrics": metrics}
+    return SweepRequest.model_validate(request).answer()

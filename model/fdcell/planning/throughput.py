@@ -1,0 +1,87 @@
+"""Full duplex against half duplex."""
+
+import math
+
+from fdcell.analysis.cells import lone_node_area_m2
+from fdcell.analysis.cost import hop_sizes
+from fdcell.analysis.hops import Uplink
+from fdcell.analysis.sources import Hop
+from fdcell.notes import distinct
+from fdcell.planning.metrics import Evaluator, metrics_cost_s, nullable
+from fdcell.questions import Answer, Note, Question
+from fdcell.scenario import PAPER_SCENARIO, Scenario
+from fdcell.units import M2_PER_KM2, Linear, to_linear
+
+_NO_DENSITY_WORKS = Note(
+    code="no_density_works",
+    message="By Corollary 2 no density works: self-interference alone halves the uplink's "
+    "success, so full duplex loses even in an isolated cell. Raise si_attenuation_db.",
+)
+_METRIC_OF_FIELD = {
+    "gain": "throughput_gain",
+    "min_gain": "min_throughput_gain",
+    "end_to_end_gain": "end_to_end_throughput_gain",
+}
+
+
+class Throughput(Answer):
+    """Spectral efficiencies, which follow the uplink as in the paper, and their ratios."""
+
+    uplink_success: float
+    """P₁, the exact full-duplex uplink success."""
+    half_duplex_uplink_success: float
+    """The same link with silent base stations and all N_R antennas combining."""
+    full_duplex_bps_per_hz: float
+    """2·P₁·log₂(1 + θ)."""
+    min_full_duplex_bps_per_hz: float | None
+    """The same with Corollary 1's lower bound; null when nulling nearest nodes."""
+    half_duplex_bps_per_hz: float
+    """The half-duplex success times log₂(1 + θ)."""
+    full_duplex_bps_per_hz_per_km2: float
+    min_full_duplex_bps_per_hz_per_km2: float | None
+    half_duplex_bps_per_hz_per_km2: float
+    gain: float | None
+    """Exact full-duplex over half-duplex efficiency. Above 1, full duplex pays on the uplink."""
+    min_gain: float | None
+    """The paper's minimum throughput gain."""
+    end_to_end_gain: float | None
+    """2·P₁P₂ over the product of the two half-duplex hops."""
+    max_density_per_km2: float | None
+    """Corollary 2: the largest density with min_gain ≥ 1. Null unless N_R = 1, or if none works."""
+
+
+_METRICS = {
+    field: _METRIC_OF_FIELD.get(field, field)
+    for field in Throughput.model_fields
+    if field not in {*Answer.model_fields, "max_density_per_km2"}
+}
+
+
+def _corollary_2_density_per_km2(linear: Linear) -> float:
+    margin = math.log(2) + Hop(1, Uplink(linear).own_cell("lower")).log_success().item()
+    area_m2 = lone_node_area_m2(linear.uplink.reach_m["bs"], linear.scenario.pathloss_exponent)
+    return margin / area_m2 * M2_PER_KM2
+
+
+def throughput(scenario: Scenario = PAPER_SCENARIO) -> Throughput:
+    """What full duplex gains over half duplex on the same antennas."""
+    linear = to_linear(scenario)
+    evaluator = Evaluator(linear)
+    values = {field: nullable(evaluator.values(name))[0] for field, name in _METRICS.items()}
+    notes = evaluator.notes
+    density = _corollary_2_density_per_km2(linear) if scenario.bs_rx_antennas == 1 else None
+    if density is not None and density < 0:
+        density, notes = None, [_NO_DENSITY_WORKS, *notes]
+    return Throughput.model_validate(
+        {"scenario": scenario, "notes": distinct(notes), "max_density_per_km2": density, **values}
+    )
+
+
+class ThroughputRequest(Question):
+    """Asks what full duplex gains over half duplex."""
+
+    def answer(self) -> Throughput:
+        return throughput(self.scenario)
+
+    def cost_s(self) -> float:
+        return float(metrics_cost_s(_METRICS.values(), hop_sizes(self.scenario)))

@@ -1,0 +1,63 @@
+"""What every question and every answer has in common."""
+
+from abc import abstractmethod
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, field_validator
+
+from fdcell.inputs import Input
+from fdcell.scenario import PAPER_SCENARIO, Scenario
+
+
+class Output(BaseModel):
+    """A frozen result. It cannot hold NaN or infinity."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Note(Output):
+    """A caveat that applies to this input."""
+
+    code: str
+    """A stable name for programs."""
+    message: str
+    """The caveat in words."""
+
+
+class Answer(Output):
+    """A computed result, with the scenario it is for."""
+
+    scenario: Scenario
+    """The scenario, with defaults filled in."""
+    notes: list[Note]
+    """Caveats that apply to this input."""
+
+
+class ScenarioRequest(Input):
+    """A request about one scenario."""
+
+    scenario: Scenario = PAPER_SCENARIO
+    """The network. It may be partial or absent; defaults are the paper's."""
+
+    @field_validator("scenario", mode="before")
+    @classmethod
+    def _null_is_absent(cls, value: Any) -> Any:
+        return PAPER_SCENARIO if value is None else value
+
+    @classmethod
+    def _unknown_field(cls, name: str) -> str:
+        if name in Scenario.model_fields:
+            return f'{name} belongs inside "scenario": send {{"scenario": {{"{name}": …}}}}.'
+        return super()._unknown_field(name)
+
+
+class Question(ScenarioRequest):
+    """A request that is answered at once, and whose work is known before it starts."""
+
+    @abstractmethod
+    def answer(self) -> Answer:
+        """Do the work."""
+
+    @abstractmethod
+    def cost_s(self) -> float:
+        """Roughly how long `answer` takes on one 2 GHz core."""

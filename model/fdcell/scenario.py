@@ -1,0 +1,173 @@
+"""The scenario: one flat, frozen description of a network, in the units planners use."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from fdcell.inputs import WHOLE_FLOATS, Flag, Input, Number, Whole, reject
+
+NodeKind = Literal["bs", "uplink"]
+
+
+class Receiver(NamedTuple):
+    """The three scenario fields that say how one receiver spends its antennas."""
+
+    antennas: str
+    cancel_own: str
+    cancel_nearest: str
+
+
+RECEIVERS = (
+    Receiver("bs_rx_antennas", "bs_cancel_si", "bs_cancel_nearest"),
+    Receiver("downlink_rx_antennas", "downlink_cancel_inter_node", "downlink_cancel_nearest"),
+)
+
+
+def _field(title: str, unit: str | None = None, **bounds: Any) -> Any:
+    return Field(title=title, json_schema_extra={"x-unit": unit} if unit else None, **bounds)
+
+
+class Scenario(Input):
+    """A network of full-duplex small cells. Every field is optional; defaults are the paper's."""
+
+    density_per_km2: Annotated[Number, _field("Cell density", "per km²", ge=0, le=1e6)] = 100.0
+    """Base stations per km² (λ·10⁶). 0 is an isolated cell."""
+
+    pathloss_exponent: Annotated[Number, _field("Path-loss exponent", gt=2, le=8)] = 4.0
+    """Path-loss exponent α, no unit."""
+
+    reference_loss_db: Annotated[Number, _field("Path loss at 1 m", "dB", ge=0, le=150)] = 0.0
+    """Path loss at 1 m (L₀), in dB: about 43 at 3.5 GHz, and 0 in the paper. It weakens every
+    path over the air but not the self-interference, so each dB here needs one more dB of
+    `si_attenuation_db`."""
+
+    threshold_db: Annotated[Number, _field("SINR threshold", "dB", ge=-50, le=60)] = 0.0
+    """The SINR θ that a link must exceed to succeed, in dB."""
+
+    uplink_power_dbm: Annotated[Number, _field("Uplink power", "dBm", ge=-50, le=80)] = 43.0
+    """Transmit power ρ̃ of each uplink node, in dBm."""
+
+    uplink_distance_m: Annotated[Number, _field("Uplink distance", "m", ge=0.1, le=1e5)] = 40.0
+    """Distance R̃ from an uplink node to its base station, in metres."""
+
+    bs_power_dbm: Annotated[Number, _field("Base station power", "dBm", ge=-50, le=80)] = 24.0
+    """Transmit power ρ̂ of each base station, in dBm."""
+
+    downlink_distance_m: Annotated[Number, _field("Downlink distance", "m", ge=0.1, le=1e5)] = 5.0
+    """Distance R̂ from a base station to its downlink node, in metres."""
+
+    bs_rx_antennas: Annotated[
+        Whole, _field("Base station receive antennas", ge=1, le=256), WHOLE_FLOATS
+    ] = 1
+    """Number N_R of receive antennas at a base station."""
+
+    bs_tx_antennas: Annotated[
+        Whole, _field("Base station transmit antennas", ge=1, le=256), WHOLE_FLOATS
+    ] = 1
+    """Number N_T of transmit antennas at a base station."""
+
+    downlink_rx_antennas: Annotated[
+        Whole, _field("Downlink node antennas", ge=1, le=16), WHOLE_FLOATS
+    ] = 1
+    """Number N_D of receive antennas at a downlink node."""
+
+    si_attenuation_db: Annotated[
+        Number, _field("Self-interference attenuation", "dB", ge=0, le=250)
+    ] = 60.0
+    """Attenuation −Ω from a base station's transmitter to its own receiver, in dB. It is
+    positive: give 60 for Ω = −60 dB."""
+
+    si_k_factor: Annotated[Number, _field("Rician K-factor", ge=0, le=1e6)] = 1.0
+    """Rician factor K of the self-interference channel, as a linear ratio (not dB)."""
+
+    si_estimation_error_db: Annotated[
+        Number | None, _field("Channel estimation error", "dB", ge=-100, le=0)
+    ] = None
+    """Error ε²/Ω of the self-interference channel estimate, in dB; null for a perfect estimate.
+    It acts only with `bs_cancel_si`."""
+
+    noise_dbm: Annotated[Number | None, _field("Noise power", "dBm", ge=-200, le=0)] = None
+    """Noise power σ² at each receive antenna, in dBm; null for no noise."""
+
+    bs_cancel_si: Annotated[Flag, _field("Null the self-interference")] = False
+    """Whether a base station spends one receive antenna on nulling its self-interference."""
+
+    bs_cancel_nearest: Annotated[
+        Whole, _field("Nearest nodes nulled by the base station", ge=0, le=32), WHOLE_FLOATS
+    ] = 0
+    """Number M of nearest interferers that a base station nulls, at one receive antenna each."""
+
+    bs_cancel_target: Annotated[NodeKind, _field("Kind of node nulled")] = "bs"
+    """Which kind of node the M nearest are: other base stations, or other cells' uplink nodes."""
+
+    downlink_cancel_inter_node: Annotated[Flag, _field("Null the cell's uplink node")] = False
+    """Whether a downlink node spends one antenna on nulling its own cell's uplink node."""
+
+    downlink_cancel_nearest: Annotated[
+        Whole, _field("Base stations nulled by the downlink node", ge=0, le=15), WHOLE_FLOATS
+    ] = 0
+    """Number M_D of nearest other base stations that a downlink node nulls, at one antenna each."""
+
+    node_placement: Annotated[Literal["random", "opposite"], _field("Node placement")] = "random"
+    """Where the cell's own two nodes stand: at a `random` angle, or `opposite`, R̃ + R̂ apart."""
+
+    _symbols: ClassVar[Mapping[str, str]] = {
+        "alpha": "pathloss_exponent",
+        "lambda": "density_per_km2",
+        "theta": "threshold_db",
+        "omega": "si_attenuation_db",
+        "k": "si_k_factor",
+        "n_r": "bs_rx_antennas",
+        "n_t": "bs_tx_antennas",
+        "n_d": "downlink_rx_antennas",
+    }
+
+    @field_validator("si_attenuation_db", mode="before")
+    @classmethod
+    def _attenuation_is_positive(cls, value: object) -> object:
+        if isinstance(value, int | float) and -250 <= value < 0:
+            reject((), f"si_attenuation_db is positive: give {-value:g} for Ω = −{-value:g} dB.")
+        return value
+
+    @model_validator(mode="after")
+    def _nulls_fit_antennas(self) -> Self:
+        for receiver in RECEIVERS:
+            antennas, own, nearest = (getattr(self, name) for name in receiver)
+            if own + nearest >= antennas:
+                reject(
+                    (receiver.cancel_nearest if nearest else receiver.cancel_own,),
+                    f"{own + nearest} null(s) need at least {own + nearest + 1} antennas, but "
+                    f"{receiver.antennas} is {antennas}. Raise {receiver.antennas}, lower "
+                    f"{receiver.cancel_nearest} or turn off {receiver.cancel_own}.",
+                )
+        return self
+
+
+PAPER_SCENARIO = Scenario()
+
+
+def changed(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """A validated copy of `scenario` with some fields replaced."""
+    return Scenario.model_validate({**scenario.__dict__, **values})
+
+
+class FieldRange(NamedTuple):
+    """The values that a numeric scenario field may take."""
+
+    low: float
+    high: float
+    whole: bool
+
+
+def _numeric_ranges() -> dict[str, FieldRange]:
+    ranges = {}
+    for name, schema in Scenario.model_json_schema()["properties"].items():
+        number = schema.get("anyOf", [schema])[0]
+        if "maximum" in number:
+            low = number["minimum"] if "minimum" in number else number["exclusiveMinimum"]
+            ranges[name] = FieldRange(low, number["maximum"], number["type"] == "integer")
+    return ranges
+
+
+NUMERIC_RANGES = _numeric_ranges()

@@ -1,0 +1,70 @@
+"""Where a cell's two nodes stand, and what each receiver hears of them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fdcell.simulation.window import Disc, Window
+from fdcell.units import Floats
+
+
+def squared_distances(
+    window: Window, centre: Disc, radius_squared: Floats, bearing: Floats, turn: Floats
+) -> Floats:
+    """Squared distances as (hop, kind, ...), for cells placed around one receiver.
+
+    The node of `centre.kind` is at the given radius. `bearing` and `turn` are uniform on [0, 1):
+    they set its direction, and its partner's relative to that. A cell and its mirror image in the
+    line through the receivers are alike to both, so half a circle of bearings is enough.
+    """
+    squared = np.empty((2, 2, *radius_squared.shape), dtype=radius_squared.dtype)
+    near, far = squared[centre.hop], squared[1 - centre.hop]
+    anchor, partner = centre.kind, 1 - centre.kind
+    # Coordinates are along and across the line from the receiver to the anchor.
+    along = np.sqrt(radius_squared)
+    angle = turn * (2 * math.pi)
+    partner_along = np.cos(angle)
+    partner_along *= window.separation
+    partner_along += along
+    partner_across = np.sin(angle, out=angle)
+    partner_across *= window.separation
+    angle = bearing * math.pi
+    other_along = np.cos(angle)
+    other_along *= window.spacing
+    other_across = np.sin(angle, out=angle)
+    other_across *= window.spacing
+
+    near[anchor] = radius_squared
+    np.square(partner_along, out=near[partner])
+    near[partner] += np.square(partner_across)
+    along -= other_along
+    np.square(along, out=far[anchor])
+    far[anchor] += np.square(other_across)
+    partner_along -= other_along
+    partner_across -= other_across
+    np.square(partner_along, out=far[partner])
+    far[partner] += np.square(partner_across, out=partner_across)
+    return squared
+
+
+def is_within(squared: Floats, discs: Sequence[Disc]) -> NDArray[np.bool]:
+    """Which cells lie in any of `discs`."""
+    within = np.zeros(squared.shape[2:], dtype=bool)
+    for disc in discs:
+        within |= squared[disc.hop, disc.kind] < disc.radius**2
+    return within
+
+
+def to_loads(window: Window, squared: Floats) -> Floats:
+    """Turn squared distances into loads, in place. Their squares stay within the float's range."""
+    half_exponent = window.exponent / 2
+    limit = 0.45 * math.log(np.finfo(squared.dtype).max)
+    log_reach = np.reshape(window.log_reach_squared, (2, 2) + (1,) * (squared.ndim - 2))
+    with np.errstate(divide="ignore"):
+        np.log(squared, out=squared)
+    squared *= -half_exponent
+    squared += (half_exponent * log_reach).astype(squared.dtype)
+    np.clip(squared, -limit, limit, out=squared)
+    return np.exp(squared, out=squared)

@@ -1,0 +1,89 @@
+"""Random networks, drawn from uniform numbers. One network serves both hops."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fdcell.simulation.far_field import FarField
+from fdcell.simulation.geometry import is_within, squared_distances, to_loads
+from fdcell.simulation.window import Window
+from fdcell.units import Array, Floats, Linear
+
+_OWN_CELL_ROW, _FAR_ROWS, _FIRST_CELL_ROW = 0, slice(1, 3), 3
+_OUT_OF_RANGE = 1e35
+
+
+@dataclass(frozen=True)
+class Networks:
+    """A batch of networks, as the loads that the two receivers bear before fading."""
+
+    nodes: Floats
+    """Other cells' nodes, as (hop, kind, slot, trial). An empty slot has a negligible load."""
+    far: Array
+    """All cells beyond the window, as (hop, trial)."""
+    inter_node: Array
+    """The cell's own uplink node at its downlink node, for each trial."""
+
+
+class NetworkSampler:
+    """Turns uniform numbers into networks."""
+
+    def __init__(self, linear: Linear, window: Window) -> None:
+        self._linear = linear
+        self._window = window
+
+    @property
+    def dimensions(self) -> int:
+        """Uniform numbers to a trial."""
+        return _FIRST_CELL_ROW + 3 * self._window.slots
+
+    @cached_property
+    def importance_rank(self) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+        """For each row of uniforms, its place when the most influential come first."""
+        lateness = [1.5, 12.0, 24.0]
+        for stream in self._window.streams:
+            for first, step in ((0.0, 1.0), (1.2, 2.0), (1.1, 2.0)):  # gaps, bearings, turns
+                lateness += [first + step * slot for slot in range(stream.slots(self._window.bias))]
+        return np.argsort(np.argsort(lateness, kind="stable"))
+
+    @cached_property
+    def _far_field(self) -> FarField:
+        return FarField.beyond(self._window)
+
+    def draw(self, uniforms: Floats) -> Networks:
+        """Networks from uniforms in (0, 1), as (dimension, trial). It overwrites them."""
+        window, trials = self._window, uniforms.shape[1]
+        parts, row = [], _FIRST_CELL_ROW
+        for index, stream in enumerate(window.streams):
+            slots = stream.slots(window.bias)
+            gaps, bearing, turn = uniforms[row : row + 3 * slots].reshape(3, -1, trials)
+            row += 3 * slots
+            # The areas out to successive nodes are a unit-rate Poisson process.
+            area = np.log(gaps, out=gaps)
+            area *= -1
+            for slot in range(1, slots):
+                area[slot] += area[slot - 1]
+            squared = squared_distances(window, stream, area, bearing, turn)
+            unused = area >= stream.radius**2
+            if index:
+                unused |= is_within(squared, window.streams[:index])
+            squared += unused * uniforms.dtype.type(_OUT_OF_RANGE)
+            parts.append(to_loads(window, squared))
+        empty = np.empty((2, 2, 0, trials), dtype=uniforms.dtype)
+        return Networks(
+            nodes=parts[0] if len(parts) == 1 else np.concatenate([empty, *parts], axis=2),
+            far=self._far_field.loads(uniforms[_FAR_ROWS]),
+            inter_node=self._inter_node_load(uniforms[_OWN_CELL_ROW].astype(float)),
+        )
+
+    def _inter_node_load(self, uniform: Array) -> Array:
+        scenario = self._linear.scenario
+        up_m, down_m = scenario.uplink_distance_m, scenario.downlink_distance_m
+        if scenario.node_placement == "opposite":
+            uniform = np.ones_like(uniform)
+        squared_m2 = (up_m - down_m) ** 2 + 4 * up_m * down_m * np.sin(uniform * (math.pi / 2)) ** 2
+        reach_m = self._linear.downlink.reach_m["uplink"]
+        load: Array = (reach_m**2 / squared_m2) ** (scenario.pathloss_exponent / 2)
+        return load

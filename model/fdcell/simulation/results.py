@@ -1,0 +1,70 @@
+"""What a simulation reports."""
+
+from typing import Literal
+
+from fdcell.questions import Answer, Output
+from fdcell.scenario import Scenario
+
+EngineName = Literal["fast", "channel"]
+Combiner = Literal["pzf", "mmse"]
+
+
+class Estimate(Output):
+    """A simulated probability with its 95% confidence interval, which is never of zero width."""
+
+    estimate: float
+    standard_error: float
+    ci_low: float
+    ci_high: float
+
+
+class SinrPercentile(Output):
+    """The SINR that this percentage of trials falls below; null beyond ±200 dB."""
+
+    percent: float
+    uplink_db: float | None
+    downlink_db: float | None
+
+
+class Histogram(Output):
+    """The self-interference power |vᴴHw|² before nulling, as in Figure 2."""
+
+    edges: list[float]
+    """Bin edges, as linear ratios."""
+    density: list[float]
+    """Probability density in each bin."""
+    share_above: float
+    """The share of trials beyond the last edge."""
+
+
+class SimulatedPoint(Output):
+    """Estimates for one scenario."""
+
+    scenario: Scenario
+    trials: int
+    uplink: Estimate
+    downlink: Estimate
+    end_to_end: Estimate
+    """The probability that both hops succeed in the same network."""
+    sinr_percentiles: list[SinrPercentile] | None = None
+    si_histogram: Histogram | None = None
+
+    @property
+    def half_width(self) -> float:
+        """The furthest that any of the three intervals reaches from its estimate."""
+        return max(
+            max(each.ci_high - each.estimate, each.estimate - each.ci_low)
+            for each in (self.uplink, self.downlink, self.end_to_end)
+        )
+
+
+class Simulation(Answer):
+    """A finished simulation. The same request and seed always give the same one."""
+
+    seed: int
+    engine: EngineName
+    combiner: Combiner
+    axis_fields: list[str]
+    """The scenario fields that the axes move."""
+    points: list[SimulatedPoint]
+    """One for each point of the grid, last axis fastest."""
