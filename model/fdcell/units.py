@@ -38,9 +38,18 @@ def from_db(decibels: _Level) -> _Level:
     return ratio
 
 
+def _or_minus_infinity(value: object) -> object:
+    """An absent power (null) is −∞ dB."""
+    return -np.inf if value is None else value
+
+
 def batch_column(values: Iterable[object]) -> Array:
-    """Values of a batch field as an array. An absent power (null) is −∞ dB."""
-    return np.array([-np.inf if value is None else value for value in values], dtype=float)
+    """Values of a batch field as an array."""
+    return np.array([_or_minus_infinity(value) for value in values], dtype=float)
+
+
+def _array(values: Array | float) -> Array:
+    return np.array(values, ndmin=1)
 
 
 @dataclass(frozen=True)
@@ -80,8 +89,11 @@ class Linear:
 def to_linear(scenario: Scenario, batch: Mapping[str, Array] | None = None) -> Linear:
     """Convert `scenario`, taking any `BATCH_FIELDS` in `batch` from there instead."""
 
-    def column(name: str) -> Array:
-        return batch[name] if batch and name in batch else batch_column([getattr(scenario, name)])
+    def column(name: str) -> Any:
+        """A plain float wherever it can be, since NumPy is slow on single numbers."""
+        return (
+            batch[name] if batch and name in batch else _or_minus_infinity(getattr(scenario, name))
+        )
 
     exponent = scenario.pathloss_exponent
     threshold = from_db(scenario.threshold_db)
@@ -102,17 +114,17 @@ def to_linear(scenario: Scenario, batch: Mapping[str, Array] | None = None) -> L
     return Linear(
         scenario=scenario,
         threshold=threshold,
-        density_per_m2=column("density_per_km2") / M2_PER_KM2,
-        si_gain=si_gain,
-        si_load=si_load,
-        si_residual_load=si_load * from_db(column("si_estimation_error_db")),
+        density_per_m2=_array(column("density_per_km2") / M2_PER_KM2),
+        si_gain=_array(si_gain),
+        si_load=_array(si_load),
+        si_residual_load=_array(si_load * from_db(column("si_estimation_error_db"))),
         uplink=Link(
             full_order=scenario.bs_rx_antennas,
             nulls_own=scenario.bs_cancel_si,
             nulled_nearest=scenario.bs_cancel_nearest,
             nulled_kind=scenario.bs_cancel_target,
             reach_m=reach_m(uplink_s),
-            noise_load=uplink_s * noise_mw,
+            noise_load=_array(uplink_s * noise_mw),
         ),
         downlink=Link(
             full_order=scenario.bs_tx_antennas + scenario.downlink_rx_antennas - 1,
@@ -120,6 +132,6 @@ def to_linear(scenario: Scenario, batch: Mapping[str, Array] | None = None) -> L
             nulled_nearest=scenario.downlink_cancel_nearest,
             nulled_kind="bs",
             reach_m=reach_m(downlink_s),
-            noise_load=downlink_s * noise_mw,
+            noise_load=_array(downlink_s * noise_mw),
         ),
     )

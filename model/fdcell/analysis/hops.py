@@ -1,17 +1,17 @@
 """Which sources each hop hears, for each kind of answer."""
 
 import math
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from fdcell.analysis import nulling, series
-from fdcell.analysis.cells import CellShape, lone_node_area_m2, upsilon_m2
+from fdcell.analysis.cells import CellShape, lone_node_area, upsilon
+from fdcell.analysis.mesh import single_ring_rule
 from fdcell.analysis.rician import RicianLaw
 from fdcell.analysis.sources import Counts, Exponent, Gamma, Hop, PowerLaw, Source
 from fdcell.scenario import NodeKind
-from fdcell.units import Linear, Link
+from fdcell.units import Array, Linear, Link
 
 Method = Literal["exact", "paper", "lower", "upper"]
 
@@ -45,40 +45,47 @@ class Side:
 
     def noise(self) -> list[Source]:
         """The receiver's noise, if any."""
-        return [PowerLaw(self.link.noise_load, 1.0)] if self.link.noise_load.any() else []
+        return (
+            [PowerLaw(self.link.noise_load, 1.0)] if np.count_nonzero(self.link.noise_load) else []
+        )
 
     def own_cell(self, method: Method) -> list[Source]:
         """The transmitter in the receiver's own cell, unless it is nulled."""
         raise NotImplementedError
 
+    @property
+    def density(self) -> Array:
+        """Cells per R̃², since `cell_shape` measures lengths in R̃."""
+        return self.linear.density_per_m2 * self.linear.scenario.uplink_distance_m**2
+
     def cell_shape(self, anchor: NodeKind) -> CellShape:
         """Other cells as this receiver hears them, with distances measured to `anchor`."""
         scenario, reach_m = self.linear.scenario, self.link.reach_m
         return CellShape(
-            anchor_reach_m=reach_m[anchor],
-            partner_reach_m=reach_m[_OTHER_KIND[anchor]],
-            separation_m=scenario.uplink_distance_m,
+            anchor_reach=reach_m[anchor] / scenario.uplink_distance_m,
+            partner_reach=reach_m[_OTHER_KIND[anchor]] / scenario.uplink_distance_m,
             exponent=scenario.pathloss_exponent,
             order=self.link.order,
         )
 
     def other_cells(self, method: Method) -> Source:
         """All other cells: Theorems 1 to 4, or Corollaries 1, 3 and 4."""
-        density, nulled = self.linear.density_per_m2, self.link.nulled_nearest
         if method in ("lower", "upper"):
             delta = 2 / self.linear.scenario.pathloss_exponent
             share = 1 if method == "lower" else (1 + delta) / 2
             return self._unpaired_nodes(math.sqrt(share) * math.hypot(*self.link.reach_m.values()))
-        if not nulled:
-            return Exponent(upsilon_m2(self.cell_shape("bs"))[:, None] * -density)
+        density, nulled, reach_m = self.density, self.link.nulled_nearest, self.link.reach_m
+        if not nulled:  # either anchor gives the same Υ, and the weaker needs fewer angles
+            weaker = min(reach_m, key=reach_m.__getitem__)
+            return Exponent(upsilon(self.cell_shape(weaker)) * -density)
         shape = self.cell_shape(self.link.nulled_kind)
         if method == "paper":
-            return Exponent(nulling.mean_distance_upsilon_m2(shape, density, nulled) * -density)
+            return Exponent(nulling.mean_distance_upsilon(shape, density, nulled) * -density)
         return Counts(nulling.exact_counts(shape, density, range(nulled, nulled + 1))[0])
 
     def _unpaired_nodes(self, reach_m: float) -> PowerLaw:
         exponent = self.linear.scenario.pathloss_exponent
-        weight = self.linear.density_per_m2 * lone_node_area_m2(reach_m, exponent)
+        weight = self.linear.density_per_m2 * lone_node_area(reach_m, exponent)
         return PowerLaw(weight, 2 / exponent)
 
 
@@ -120,14 +127,12 @@ class Downlink(Side):
             return [
                 self._uplink_node_at(gap_m) if gap_m else Counts(np.zeros((self.link.order, 1)))
             ]
-        return [self._uplink_node_anywhere]
+        shape = self.cell_shape("bs")
+        ring = single_ring_rule(
+            shape.mesh, scenario.downlink_distance_m / scenario.uplink_distance_m
+        )
+        return [Counts(series.one_minus(shape.partner_deficit(ring)))]
 
     def _uplink_node_at(self, distance_m: float) -> Gamma:
         ratio = self.link.reach_m["uplink"] / distance_m
         return Gamma(np.array([ratio**self.linear.scenario.pathloss_exponent]))
-
-    @cached_property
-    def _uplink_node_anywhere(self) -> Counts:
-        distance_m = np.array([self.linear.scenario.downlink_distance_m])
-        deficit = self.cell_shape("bs").partner_deficit(distance_m, refinement=3)
-        return Counts(series.one_minus(deficit))

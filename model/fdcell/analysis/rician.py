@@ -82,10 +82,11 @@ class RicianLaw:
         """
         gain, weights = _array_gain_rule(self.rx_antennas, self.tx_antennas)
         scatter = load[:, None] / (self.k_factor + 1)
-        q = scatter / (1 + scatter)
+        clear = 1 / (1 + scatter)
+        q = scatter * clear
         direct = self.k_factor * q * gain  # κq, as (load, alignment)
-        previous, term = np.zeros(1), np.exp(-direct) / (1 + scatter)
-        direct /= 1 + scatter
+        previous = term = np.exp(-direct) * clear
+        direct *= clear
         counts = np.empty((order, len(load)))
         counts[0] = term @ weights
         for n in range(1, order):

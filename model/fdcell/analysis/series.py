@@ -5,15 +5,22 @@ function L(s(1 − z)) and L is the Laplace transform of the interference. All t
 so nothing cancels. Axis 0 is the power of z; the other axes broadcast.
 """
 
+import math
+import operator
+from functools import cache
+
 import numpy as np
 
 from fdcell.units import Array, Floats
 
+_MAX_PLAIN_ORDER = 64
+"""One series up to this long is quicker in plain Python than through NumPy calls."""
+
 
 def multiply(left: Array, right: Array) -> Array:
     """The product of two series: the distribution of the sum of two independent counts."""
-    product = np.empty(np.broadcast_shapes(left.shape, right.shape))
-    for n in range(len(product)):
+    product = left * right[0]
+    for n in range(1, len(product)):
         product[n] = np.einsum("k...,k...->...", left[: n + 1], right[n::-1])
     return product
 
@@ -31,16 +38,14 @@ def sum_of_products(left: Array, right: Array) -> Array:
     return total
 
 
-def power(series: Array, exponent: int) -> Array:
-    """A series to a whole power of at least 1, by repeated squaring."""
-    if exponent == 1:
-        return series
-    half = power(series, exponent // 2)
-    square = multiply(half, half)
-    return multiply(square, series) if exponent % 2 else square
+def times_power(series: Array, base: Array, exponent: int) -> Array:
+    """series·base^exponent, by repeated squaring."""
+    if exponent % 2:
+        series = multiply(series, base)
+    return times_power(series, multiply(base, base), exponent // 2) if exponent > 1 else series
 
 
-def exp_from_slopes(first: Floats, slopes: Floats) -> Floats:
+def exp_from_slopes(first: Array, slopes: Floats) -> Array:
     """The series p = exp c, from p₀ and the slopes k·cₖ for k ≥ 1: n·pₙ = Σₖ k·cₖ·pₙ₋ₖ."""
     series = np.empty((len(slopes) + 1, *first.shape), dtype=first.dtype)
     series[0] = first
@@ -49,13 +54,28 @@ def exp_from_slopes(first: Floats, slopes: Floats) -> Floats:
     return series
 
 
-def _powers_of_z(series: Array) -> Array:
-    return np.arange(len(series), dtype=float).reshape((-1,) + (1,) * (series.ndim - 1))
+@cache
+def powers_of_z(order: int, dimensions: int = 2) -> Array:
+    """0, 1, … order − 1 along axis 0."""
+    return np.arange(order, dtype=float).reshape((-1,) + (1,) * (dimensions - 1))
+
+
+def _plain_exp(exponent: list[float]) -> list[float]:
+    slopes = [k * c for k, c in enumerate(exponent)][1:]
+    series = [math.exp(exponent[0])]
+    for n in range(1, len(exponent)):
+        series.append(sum(map(operator.mul, slopes, reversed(series))) / n)
+    return series
 
 
 def exp(exponent: Array) -> Array:
     """The series exp c."""
-    return exp_from_slopes(np.exp(exponent[0]), (exponent * _powers_of_z(exponent))[1:])
+    if len(exponent) == 1:
+        return np.exp(exponent)
+    if exponent.size == len(exponent) <= _MAX_PLAIN_ORDER:
+        return np.array(_plain_exp(exponent.ravel().tolist())).reshape(exponent.shape)
+    slopes = exponent * powers_of_z(len(exponent), exponent.ndim)
+    return exp_from_slopes(np.exp(exponent[0]), slopes[1:])
 
 
 def log_of_exp(exponent: Array) -> Array:
@@ -65,7 +85,7 @@ def log_of_exp(exponent: Array) -> Array:
     """
     if len(exponent) == 1:
         return exponent
-    n = _powers_of_z(exponent)
+    n = powers_of_z(len(exponent))
     log_tilt = n * -np.log(np.maximum(exponent[1] / len(exponent), 1))
     slopes = (exponent * n * np.exp(log_tilt))[1:]
     tilted = exp_from_slopes(np.ones(exponent.shape[1:]), slopes)
@@ -88,11 +108,11 @@ def geometric(first: Array, ratio: Array, order: int) -> Array:
 
 
 def binomial(exponent: float, order: int) -> Array:
-    """The series (1 − z)^exponent."""
+    """The series (1 − z)^exponent, as one column."""
     coefficients = [1.0]
     for n in range(1, order):
         coefficients.append(coefficients[-1] * (n - 1 - exponent) / n)
-    return np.array(coefficients)
+    return np.array(coefficients)[:, None]
 
 
 def one_minus(series: Array) -> Array:

@@ -38,7 +38,7 @@ class PowerLaw:
 
     def exponent(self, order: int) -> Array:
         """The logarithm of its series."""
-        return series.binomial(self.power, order)[:, None] * -self.weight
+        return series.binomial(self.power, order) * -self.weight
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,12 @@ class Gamma:
 
     def exponent(self, order: int) -> Array:
         """The logarithm of its series."""
-        n = np.arange(order)[:, None]
-        coefficients = (self.load / (1 + self.load)) ** n / np.maximum(n, 1)
-        coefficients[0] = -np.log1p(self.load)
-        return self.shape * coefficients
+        coefficients = np.empty((order, len(self.load)))
+        coefficients[0] = -self.shape * np.log1p(self.load)
+        if order > 1:
+            n = series.powers_of_z(order)[1:]
+            coefficients[1:] = (self.load / (1 + self.load)) ** n * (self.shape / n)
+        return coefficients
 
 
 Source = Counts | Exponent | PowerLaw | Gamma
@@ -67,16 +69,15 @@ class Hop:
     sources: Sequence[Source]
 
     def _exponent_and_direct(self) -> tuple[Array, list[Array]]:
-        exponent = np.zeros((self.order, 1))
-        direct = []
+        exponents, direct = [], []
         for source in self.sources:
             if isinstance(source, Counts):
                 direct.append(source.probabilities[: self.order])
             elif isinstance(source, Exponent):
-                exponent = exponent + source.coefficients[: self.order]
+                exponents.append(source.coefficients[: self.order])
             else:
-                exponent = exponent + source.exponent(self.order)
-        return exponent, direct
+                exponents.append(source.exponent(self.order))
+        return reduce(np.add, exponents) if exponents else np.zeros((self.order, 1)), direct
 
     def counts(self) -> Array:
         """P(count = n) for each n below the order."""
@@ -84,7 +85,7 @@ class Hop:
         return reduce(series.multiply, direct, series.exp(exponent))
 
     def log_success(self) -> Array:
-        """Ln P(count < order), for each point of the batch."""
+        """The logarithm of `success`, even where that underflows."""
         exponent, direct = self._exponent_and_direct()
         terms = series.log_of_exp(exponent)
         if direct:
@@ -94,4 +95,5 @@ class Hop:
 
     def success(self) -> Array:
         """The probability that the hop succeeds, for each point of the batch."""
-        return np.exp(self.log_success())
+        success: Array = np.minimum(np.add.reduce(self.counts()), 1.0)
+        return success

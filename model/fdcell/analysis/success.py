@@ -1,7 +1,5 @@
 """How often each hop succeeds."""
 
-import math
-
 from fdcell.analysis.cost import hop_sizes, integral_cost_s
 from fdcell.analysis.hops import Downlink, Side, Uplink
 from fdcell.notes import PRODUCT_OF_HOPS, scenario_notes
@@ -41,12 +39,11 @@ class SuccessProbability(Answer):
 
 
 def _hop_success(side: Side) -> HopSuccess:
-    log_success = side.hop("exact").log_success().item()
-    success = math.exp(log_success)
+    success = side.hop("exact").success().item()
     approximated = isinstance(side, Uplink) or side.link.nulled_nearest
     return HopSuccess(
         success=success,
-        outage=abs(math.expm1(log_success)),
+        outage=1 - success,
         paper=side.hop("paper").success().item() if approximated else success,
     )
 

@@ -93,7 +93,7 @@ def _rank(
         own_cell[True] = side_with(True).own_cell("exact")
         nulled = range(1, _most_nearest(scenario, receiver) + 1)
         for kind in kinds:
-            counts = nulling.exact_counts(side.cell_shape(kind), side.linear.density_per_m2, nulled)
+            counts = nulling.exact_counts(side.cell_shape(kind), side.density, nulled)
             other_cells |= {(m, kind): Counts(row) for m, row in zip(nulled, counts, strict=True)}
     success = {
         _Nulls(own, nearest, kind): Hop(

@@ -4,7 +4,7 @@ import math
 
 from scipy.special import betainc, betaincc, expit
 
-from fdcell.analysis.cells import lone_node_area_m2
+from fdcell.analysis.cells import lone_node_area
 from fdcell.analysis.rician import RicianLaw
 from fdcell.questions import Output
 from fdcell.units import M2_PER_KM2, Linear, Link
@@ -45,7 +45,7 @@ def _nearest_bs_side(linear: Linear, link: Link) -> float:
         if log_y > 0
         else betainc(delta, 1 - delta, expit(log_y))
     )
-    return float(lone_node_area_m2(closeness, exponent) / math.pi * share)
+    return float(lone_node_area(closeness, exponent) / math.pi * share)
 
 
 def _opposite_load(linear: Linear) -> float:
@@ -110,9 +110,7 @@ def corollary_8(linear: Linear) -> DensityRule:
     upsilon_min_m2 = (
         (1 + delta)
         / 2
-        * lone_node_area_m2(
-            math.hypot(*linear.downlink.reach_m.values()), scenario.pathloss_exponent
-        )
+        * lone_node_area(math.hypot(*linear.downlink.reach_m.values()), scenario.pathloss_exponent)
     )
     limit_per_m2 = load**2 / (1 + load) / (delta * upsilon_min_m2)
     density = linear.density_per_m2.item()

@@ -2,7 +2,7 @@
 
 import math
 
-from fdcell.analysis.cells import lone_node_area_m2
+from fdcell.analysis.cells import lone_node_area
 from fdcell.analysis.cost import hop_sizes
 from fdcell.analysis.hops import Uplink
 from fdcell.analysis.sources import Hop
@@ -59,7 +59,7 @@ _METRICS = {
 
 def _corollary_2_density_per_km2(linear: Linear) -> float:
     margin = math.log(2) + Hop(1, Uplink(linear).own_cell("lower")).log_success().item()
-    area_m2 = lone_node_area_m2(linear.uplink.reach_m["bs"], linear.scenario.pathloss_exponent)
+    area_m2 = lone_node_area(linear.uplink.reach_m["bs"], linear.scenario.pathloss_exponent)
     return margin / area_m2 * M2_PER_KM2
 
 

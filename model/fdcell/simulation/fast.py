@@ -64,7 +64,8 @@ def _success_given_geometry(
         first /= 1 + own_load
         own_ratio = np.maximum(own_load / (1 + own_load), 1e-30)
         slopes += series.geometric(np.ones_like(first), own_ratio, order)[1:]
-    return remaining @ series.exp_from_slopes(first, slopes).astype(float, copy=False)
+    success: Array = remaining @ series.exp_from_slopes(first, slopes)
+    return success
 
 
 class FastEngine:
