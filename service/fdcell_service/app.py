@@ -1,0 +1,96 @@
+"""The FastAPI application."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
+
+from fdcell_service.compute import Compute
+from fdcell_service.job_gateway import JobGateway
+from fdcell_service.observability import REQUEST_ID_HEADER, Metrics, ObserveRequests
+from fdcell_service.problems import Problem, UnauthorizedError, install_problem_handlers
+from fdcell_service.routes import jobs, operations, pages, questions
+from fdcell_service.settings import Settings
+from fdcell_service.tables import NOTES_HEADER
+
+_DESCRIPTION = """\
+Does full duplex pay in a dense multi-antenna small-cell network? Analysis routes answer at once;
+simulations run as jobs. The [explorer](/) draws the same answers.
+
+Every request takes a `scenario`, which may be partial or absent. Its defaults are the paper's,
+and **the paper has no path loss at 1 m**: for real attenuation figures, set `reference_loss_db`
+(43 at 3.5 GHz). Read each answer's `notes`.
+
+The model is from I. Atzeni and M. Kountouris, *Full-Duplex MIMO Small-Cell Networks with
+Interference Cancellation*.
+"""
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    settings: Settings = app.state.settings
+    redis_url = settings.redis_url.get_secret_value() if settings.redis_url else None
+    app.state.gateway = gateway = JobGateway(redis_url)
+    app.state.compute = compute = Compute(settings.max_heavy_requests)
+    compute.warm_up()
+    listener = asyncio.create_task(gateway.listen())
+    try:
+        yield
+    finally:
+        listener.cancel()
+        compute.close()
+        gateway.close()
+
+
+class _Api(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """The generated spec, plus what `GuardedRoute` and the problem handlers add to it."""
+        spec = super().openapi()
+        problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+        spec["components"]["schemas"] |= {**problem.pop("$defs"), "Problem": problem}
+        spec["components"]["securitySchemes"] = {
+            "key": {
+                "type": "http",
+                "scheme": "bearer",
+                "description": "One of FDCELL_API_KEYS. Not needed if the service has none.",
+            }
+        }
+        for path in spec["paths"].values():
+            for operation in path.values():
+                if str(UnauthorizedError.status) in operation["responses"]:
+                    operation["security"] = [{"key": []}, {}]
+        return spec
+
+
+def create_app(settings: Settings) -> FastAPI:
+    """The service. It needs no Redis to start, nor to answer the analysis routes."""
+    app = _Api(
+        title="fdcell",
+        version=version("fdcell"),
+        description=_DESCRIPTION,
+        lifespan=_lifespan,
+        docs_url=None,
+        redoc_url=None,
+        swagger_ui_oauth2_redirect_url=None,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.settings, app.state.metrics = settings, Metrics()
+    install_problem_handlers(app)
+    for router in (questions.router, jobs.router, operations.probes, operations.monitoring):
+        app.include_router(router)
+    pages.add_pages(app)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST", "DELETE"],
+            allow_headers=["*"],
+            expose_headers=["Location", "Retry-After", REQUEST_ID_HEADER, NOTES_HEADER],
+        )
+    app.add_middleware(ObserveRequests, metrics=app.state.metrics)
+    return app

@@ -1,0 +1,148 @@
+"""The `fdcell` command. Heavy imports wait until a command needs them."""
+
+# ruff: noqa: PLC0415
+
+import os
+import signal
+import socket
+import sys
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from pydantic import ValidationError
+
+from fdcell_service.launch import StartupError
+from fdcell_service.launch.embedded_redis import find_server
+from fdcell_service.launch.listening import listen, print_urls, serve_api
+from fdcell_service.logs import configure_logging
+from fdcell_service.settings import Settings
+
+_DEFAULT_HOST, _DEFAULT_PORT = "127.0.0.1", 8000
+_REDIS_EXAMPLE = "FDCELL_REDIS_URL=redis://localhost:6379/0"
+
+Host = Annotated[str, typer.Option(envvar="FDCELL_HOST", help="Address to listen on.")]
+Port = Annotated[
+    int, typer.Option(envvar="FDCELL_PORT", min=0, max=65535, help="Port; 0 picks a free one.")
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        envvar="FDCELL_WORKERS", min=1, show_default="one a core", help="Simulation processes."
+    ),
+]
+AllowNoKeys = Annotated[
+    bool,
+    typer.Option("--allow-no-keys", help="Listen beyond loopback even without FDCELL_API_KEYS."),
+]
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _settings() -> Settings:
+    try:
+        settings = Settings()
+    except ValidationError as invalid:
+        error = invalid.errors()[0]
+        reason = error["msg"].removeprefix("Value error, ")
+        raise StartupError(
+            f"FDCELL_{str(error['loc'][0]).upper()} is not valid: {reason}."
+        ) from None
+    configure_logging(settings)
+    return settings
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"fdcell {version('fdcell')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Does full duplex pay in a dense multi-antenna small-cell network?"""
+
+
+@app.command()
+def serve(
+    host: Host = _DEFAULT_HOST,
+    port: Port = _DEFAULT_PORT,
+    workers: Workers = None,
+    data_dir: Annotated[
+        Path, typer.Option(envvar="FDCELL_DATA_DIR", help="Where jobs and results are kept.")
+    ] = Path("~/.local/share/fdcell"),
+    allow_no_keys: AllowNoKeys = False,
+) -> None:
+    """Run the API, a worker and an embedded Redis (or the one at FDCELL_REDIS_URL)."""
+    settings = _settings()
+    binary = None if settings.redis_url else find_server()
+    if os.name != "posix" or not (binary or settings.redis_url):
+        typer.echo(
+            "fdcell: this platform has no embedded Redis, so only the API starts. Every route but "
+            f"simulations works. For those, start a Redis and set {_REDIS_EXAMPLE}; on Windows, "
+            "also run `fdcell worker` under WSL.",
+            err=True,
+        )
+        api(host, port, allow_no_keys)
+        return
+    from fdcell_service.launch.serve import serve_all
+
+    serve_all(
+        partial(listen, host, port, may_be_public=allow_no_keys or bool(settings.api_keys)),
+        port=port,
+        workers=workers or _cores(),
+        data_dir=data_dir,
+        server_binary=binary,
+    )
+
+
+@app.command()
+def api(
+    host: Host = _DEFAULT_HOST,
+    port: Port = _DEFAULT_PORT,
+    allow_no_keys: AllowNoKeys = False,
+    fd: Annotated[int | None, typer.Option(hidden=True)] = None,
+) -> None:
+    """Run the API alone. Simulations need FDCELL_REDIS_URL and a worker."""
+    settings = _settings()
+    if fd is None:
+        listener = listen(host, port, may_be_public=allow_no_keys or bool(settings.api_keys))
+        print_urls(listener)
+    else:  # `serve` has opened the port
+        listener = socket.socket(fileno=fd)
+        listener.set_inheritable(False)
+    for number in (signal.SIGINT, signal.SIGTERM):  # uvicorn raises them again once it has stopped
+        signal.signal(number, lambda *_: sys.exit(0))
+    serve_api(listener, settings)
+
+
+@app.command()
+def worker(workers: Workers = None) -> None:
+    """Run a worker alone, on the Redis at FDCELL_REDIS_URL."""
+    settings = _settings()
+    if settings.redis_url is None:
+        raise StartupError(f"a worker needs a Redis. Set {_REDIS_EXAMPLE}, or use `fdcell serve`.")
+    from fdcell_worker.process import run_worker
+
+    raise typer.Exit(run_worker(settings.redis_url.get_secret_value(), workers or _cores()))
+
+
+def main() -> None:
+    """The entry point."""
+    # Our matrices are small and our parallelism is in processes; BLAS threads would only contend.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    try:
+        app(prog_name="fdcell")
+    except StartupError as error:
+        sys.exit(f"fdcell: {error}")

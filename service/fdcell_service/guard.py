@@ -1,0 +1,143 @@
+"""What happens to a request before its route sees it: the key is checked and the body is read."""
+
+import hashlib
+import json
+import secrets
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from fastapi import Request, Response
+from fastapi.routing import APIRoute
+
+from fdcell.inputs import shown
+from fdcell_service.problems import (
+    FieldError,
+    InvalidError,
+    TooLargeError,
+    UnauthorizedError,
+    WrongMediaTypeError,
+)
+from fdcell_service.settings import Settings
+
+_ANONYMOUS = "local"
+_MAX_DEPTH = 16
+
+
+def _owner(request: Request, settings: Settings) -> str:
+    """Whose request this is: a hash of its key."""
+    if not settings.api_keys:
+        return _ANONYMOUS
+    scheme, _, key = request.headers.get("authorization", "").partition(" ")
+    digest = hashlib.sha256(key.strip().encode("latin-1")).hexdigest()
+    matches = [
+        secrets.compare_digest(
+            digest, hashlib.sha256(known.get_secret_value().encode()).hexdigest()
+        )
+        for known in settings.api_keys
+    ]
+    if scheme.lower() != "bearer" or not any(matches):
+        raise UnauthorizedError("Send a valid key in the header Authorization: Bearer <key>.")
+    return digest
+
+
+def _printable(text: str) -> str:
+    """JSON can spell half a surrogate pair, which no encoder accepts."""
+    return text if text.isascii() else text.encode(errors="replace").decode()
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise InvalidError.at("", f"{shown(key)} appears twice in one object: keep one.")
+        result[_printable(key)] = value
+    return result
+
+
+def _is_too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(_MAX_DEPTH):
+        level = [
+            child
+            for item in level
+            if isinstance(item, dict | list)
+            for child in (item.values() if isinstance(item, dict) else item)
+        ]
+        if not level:
+            return False
+    return True
+
+
+def _parse(body: bytes) -> Any:
+    """JSON in UTF-8, -16 or -32, with or without a byte-order mark.
+
+    NaN and 1e999 pass here, so that validation can name the field that holds them.
+    """
+    too_deep = f"The body is nested more than {_MAX_DEPTH} deep. No request needs more than 4."
+    try:
+        value = json.loads(body, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        detail = (
+            f"The body is not valid JSON. {error.msg}: line {error.lineno}, column {error.colno}. "
+            "Use double quotes and decimal points, and no comments or trailing commas."
+        )
+    except UnicodeDecodeError:
+        detail = "The body is not valid UTF-8. Save it as UTF-8."
+    except ValueError:
+        detail = "The body holds a number with thousands of digits. Send an ordinary one."
+    except RecursionError:
+        detail = too_deep
+    else:
+        if not _is_too_deep(value):
+            return value
+        detail = too_deep
+    raise InvalidError.at("", detail)
+
+
+class _JsonRequest(Request):
+    """FastAPI's own body limit answers in plain text, and its parser drops repeated keys."""
+
+    async def body(self) -> bytes:
+        if not hasattr(self, "_body"):
+            limit = self.app.state.settings.max_body_bytes
+            received = bytearray()
+            declared = int(self.headers.get("content-length", 0))
+            if declared <= limit:
+                async for chunk in self.stream():
+                    received += chunk
+                    if len(received) > limit:
+                        break
+            if max(declared, len(received)) > limit:
+                raise TooLargeError(
+                    f"The body is over the limit of {limit:,} bytes. Give long axes as start, "
+                    "stop and count."
+                )
+            self._check_media_type(has_body=bool(received))
+            self._body = bytes(received)
+        return self._body
+
+    def _check_media_type(self, *, has_body: bool) -> None:
+        media_type = self.headers.get("content-type", "").partition(";")[0].strip().lower()
+        kind, _, subtype = media_type.partition("/")
+        if has_body and not (kind == "application" and subtype.rpartition("+")[2] == "json"):
+            detail = (
+                f"The body is marked as {shown(media_type or None)}. Set the header Content-Type: "
+                "application/json (with curl, use --json)."
+            )
+            raise WrongMediaTypeError(detail, [FieldError(pointer="", detail=detail)])
+
+    async def json(self) -> Any:
+        return _parse(await self.body())
+
+
+class GuardedRoute(APIRoute):
+    """A route that needs a key, if the service has keys. It sets `request.state.owner`."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def guarded(request: Request) -> Response:
+            request.state.owner = _owner(request, request.app.state.settings)
+            return await handle(_JsonRequest(request.scope, request.receive))
+
+        return guarded

@@ -1,0 +1,98 @@
+"""Jobs as clients see them."""
+
+from datetime import UTC, datetime
+
+from fdcell.questions import Note, Output
+from fdcell_worker.jobs import Jobs
+from fdcell_worker.records import JobRecord, JobStatus, PointSoFar
+
+_NO_WORKER = Note(
+    code="no_worker",
+    message="No worker is running, so this job is waiting. It is safe, and goes on when one "
+    "starts: run `fdcell worker`.",
+)
+
+
+class JobLinks(Output):
+    """Paths on this service."""
+
+    self: str
+    result: str
+    events: str
+    cancel: str
+
+
+class Job(Output):
+    """A simulation job."""
+
+    id: str
+    status: JobStatus
+    progress: float
+    """From 0 to 1. With `half_width`, it is measured against the trials that seem to be needed."""
+    time_left_s: float | None
+    """Extrapolated from the progress so far; null before there is any."""
+    seed: int
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    expires_at: datetime | None
+    """When the job and its result are forgotten; null until the job ends."""
+    error: str | None
+    """Why the job failed."""
+    estimates: list[PointSoFar]
+    """The estimates so far. Left empty in lists of jobs."""
+    notes: list[Note]
+    links: JobLinks
+
+
+class JobPage(Output):
+    """Jobs, newest first."""
+
+    jobs: list[Job]
+    next_cursor: str | None
+    """Send this as `cursor` for the next page; null on the last."""
+
+
+def _moment(time_s: float | None) -> datetime | None:
+    return None if time_s is None else datetime.fromtimestamp(time_s, UTC)
+
+
+def _view(record: JobRecord, estimates: list[PointSoFar], now_s: float, *, has_worker: bool) -> Job:
+    path, is_open = f"/v1/jobs/{record.id}", not record.status.is_final
+    time_left_s = None if is_open else 0.0
+    if is_open and has_worker and record.started_s and record.progress:
+        time_left_s = (now_s - record.started_s) * (1 / record.progress - 1)
+    return Job(
+        id=record.id,
+        status=record.status,
+        progress=record.progress,
+        time_left_s=time_left_s,
+        seed=record.seed,
+        created_at=datetime.fromtimestamp(record.created_s, UTC),
+        started_at=_moment(record.started_s),
+        finished_at=_moment(record.finished_s),
+        expires_at=_moment(record.expires_s),
+        error=record.error,
+        estimates=estimates,
+        notes=[_NO_WORKER] if is_open and not has_worker else [],
+        links=JobLinks(
+            self=path, result=f"{path}/result", events=f"{path}/events", cancel=f"{path}/cancel"
+        ),
+    )
+
+
+def job_view(jobs: Jobs, record: JobRecord) -> Job:
+    """One job, with its estimates so far."""
+    store = jobs.store
+    has_worker = record.status.is_final or store.worker_processes() > 0
+    return _view(record, store.points_so_far(record), store.now_s(), has_worker=has_worker)
+
+
+def job_page(jobs: Jobs, owner: str, limit: int, cursor: int | None) -> JobPage:
+    """One page of `owner`'s jobs."""
+    records, next_cursor = jobs.store.page(owner, limit=limit, before=cursor)
+    now_s, has_worker = jobs.store.now_s(), jobs.store.worker_processes() > 0
+    return JobPage(
+        jobs=[_view(record, [], now_s, has_worker=has_worker) for record in records],
+        next_cursor=None if next_cursor is None else str(next_cursor),
+    )

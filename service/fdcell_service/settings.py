@@ -1,0 +1,60 @@
+"""Settings, read from `FDCELL_*` environment variables."""
+
+from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
+
+from pydantic import BeforeValidator, Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from redis.connection import parse_url
+
+
+def _split_commas(value: Any) -> Any:
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",") if item.strip()]
+    return value
+
+
+class Settings(BaseSettings):
+    """Each field is the environment variable `FDCELL_<NAME>`."""
+
+    model_config = SettingsConfigDict(
+        env_prefix="FDCELL_",
+        env_ignore_empty=True,
+        frozen=True,
+        allow_inf_nan=False,
+        hide_input_in_errors=True,
+    )
+
+    redis_url: SecretStr | None = None
+    api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split_commas)] = []
+    cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split_commas)] = []
+    result_ttl_s: float = Field(default=30 * 86_400, gt=0, le=100 * 365 * 86_400)
+    max_body_bytes: int = Field(default=1 << 20, gt=0)
+    max_request_cost_s: float = Field(default=120, gt=0)
+    max_heavy_requests: int = Field(default=4, gt=0)
+    max_job_cost_s: float = Field(default=7200, gt=0)
+    max_open_jobs: int = Field(default=2000, gt=0)
+    log_level: Annotated[
+        Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(str.upper)
+    ] = "INFO"
+
+    @field_validator("redis_url")
+    @classmethod
+    def _is_a_redis_url(cls, url: SecretStr | None) -> SecretStr | None:
+        if url is not None:
+            try:
+                parse_url(url.get_secret_value())  # type: ignore[no-untyped-call]
+            except ValueError:  # its message may quote the password
+                raise ValueError(
+                    "give redis://[:password@]host:port/db, rediss://… or unix:///path, with any "
+                    "special characters in the password percent-encoded"
+                ) from None
+        return url
+
+    def secrets(self) -> list[str]:
+        """Every string that must stay out of the logs."""
+        found = [key.get_secret_value() for key in self.api_keys]
+        if self.redis_url is not None:
+            url = self.redis_url.get_secret_value()
+            found += [urlsplit(url).password, parse_url(url).get("password")]  # type: ignore[no-untyped-call, list-item]
+        return [secret for secret in found if secret]
