@@ -46,8 +46,7 @@ def _one_or_more_fields(value: object) -> str | list[str]:
 
 @cache
 def _values_adapter(name: str) -> TypeAdapter[list[FieldValue]]:
-    field = Scenario.model_fields[name]
-    item: Any = Annotated[field.annotation, *field.metadata]
+    item: Any = Scenario.model_fields[name].rebuild_annotation()
     return TypeAdapter(list[item], config=Input.model_config)
 
 

@@ -127,14 +127,25 @@ def api(
 
 
 @app.command()
-def worker(workers: Workers = None) -> None:
+def worker(
+    workers: Workers = None,
+    heartbeat_file: Annotated[
+        Path | None, typer.Option(help="For health checks: touched every 2 s while connected.")
+    ] = None,
+) -> None:
     """Run a worker alone, on the Redis at FDCELL_REDIS_URL."""
     settings = _settings()
     if settings.redis_url is None:
         raise StartupError(f"a worker needs a Redis. Set {_REDIS_EXAMPLE}, or use `fdcell serve`.")
     from fdcell_worker.process import run_worker
 
-    raise typer.Exit(run_worker(settings.redis_url.get_secret_value(), workers or _cores()))
+    try:
+        if heartbeat_file is not None:
+            heartbeat_file.touch()
+    except OSError as error:
+        raise StartupError(f"cannot write --heartbeat-file: {error}.") from None
+    url = settings.redis_url.get_secret_value()
+    raise typer.Exit(run_worker(url, workers or _cores(), heartbeat_file))
 
 
 def main() -> None:

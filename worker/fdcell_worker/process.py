@@ -3,7 +3,9 @@
 import logging
 import os
 import secrets
+from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from celery import bootsteps, signals
@@ -35,7 +37,25 @@ class _PromptConsumer(Consumer):
         )
 
 
-def run_worker(redis_url: str, processes: int) -> int:
+def _repeating_step(action: Callable[[], None]) -> type[bootsteps.StartStopStep]:
+    """A step on the consumer's own timer, so that `action` repeats only while it consumes."""
+
+    class Repeat(bootsteps.StartStopStep):
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+        timer: Any = None
+
+        def start(self, consumer: Any) -> None:
+            action()
+            self.timer = consumer.timer.call_repeatedly(_UPKEEP_EVERY_S, action)
+
+        def stop(self, _consumer: Any) -> None:
+            if self.timer is not None:
+                self.timer.cancel()
+
+    return Repeat
+
+
+def run_worker(redis_url: str, processes: int, heartbeat_file: Path | None) -> int:
     """Work until SIGTERM or Ctrl-C, then finish the running chunks. Returns the exit status."""
     jobs, name = Jobs(redis_url), f"fdcell-{secrets.token_hex(4)}"
 
@@ -47,22 +67,10 @@ def run_worker(redis_url: str, processes: int) -> int:
         try:
             jobs.store.announce_worker(name, processes)
             jobs.recover()
+            if heartbeat_file is not None:
+                heartbeat_file.touch()
         except RedisError as error:
             _log.warning("Redis is not available: %s", error)
-
-    class Upkeep(bootsteps.StartStopStep):
-        """Runs on the consumer's own timer, so a worker is announced only while it consumes."""
-
-        requires = ("celery.worker.consumer.tasks:Tasks",)
-        timer: Any = None
-
-        def start(self, consumer: Any) -> None:
-            upkeep()
-            self.timer = consumer.timer.call_repeatedly(_UPKEEP_EVERY_S, upkeep)
-
-        def stop(self, _consumer: Any) -> None:
-            if self.timer is not None:
-                self.timer.cancel()
 
     def keep_our_logging(**_: Any) -> None:
         """Celery leaves logging alone when this signal has a receiver."""
@@ -77,7 +85,7 @@ def run_worker(redis_url: str, processes: int) -> int:
     signals.setup_logging.connect(keep_our_logging)
     signals.worker_process_init.connect(lower_priority)
     signals.worker_shutdown.connect(say_goodbye)
-    jobs.celery.steps["consumer"].add(Upkeep)
+    jobs.celery.steps["consumer"].add(_repeating_step(upkeep))
     warm_up()  # before the pool forks, so that every process inherits it
     _log.info("worker starting with %d process(es)", processes)
     worker: Any = jobs.celery.Worker(

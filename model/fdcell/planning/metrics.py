@@ -104,9 +104,9 @@ _RATIO_UNRESOLVED = Note(
     "accurately, so that gain is null. Neither is usable there.",
 )
 _GAIN_FROM_LOGARITHMS = Note(
-    code="both_modes_fail",
-    message="Half duplex succeeds less than once in a million tries. The gain is still the true "
-    "ratio, computed from logarithms, but it compares two unusable links.",
+    code="half_duplex_fails",
+    message="In at least one case here, half duplex succeeds less than once in a million tries. "
+    "The gain is still the true ratio, computed from logarithms, but it says little.",
 )
 _BASELINE_DOES_NOT_NULL = Note(
     code="half_duplex_does_not_null",

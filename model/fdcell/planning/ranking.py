@@ -116,11 +116,12 @@ def _disagreement(
     own, other = ranked[_Nulls(own=True)], ranked[rival]
     if abs(own - other) < _ACCURACY or rule.holds == (own > other):
         return []
+    alternative = "nulling the nearest base station" if rival.nearest else "combining"
     return [
         Note(
             code=f"corollary_{number}_disagrees",
-            message=f'Corollary {number} is {str(rule.holds).lower()} here on "{rule.claim}" The '
-            f"exact values say otherwise: {own:.6g} against {other:.6g}. Follow the ranking.",
+            message=f"Corollary {number} points the wrong way here. Nulling the cell's own "
+            f"transmitter gives {own:.6g}; {alternative} gives {other:.6g}. Follow the ranking.",
         )
     ]
 

@@ -1,0 +1,1 @@
+"""Speed, coverage and load measurements. Run them with `scripts/benchmark`."""

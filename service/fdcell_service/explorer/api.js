@@ -1,0 +1,79 @@
+// Calls to the public API, with its key and its problem answers.
+
+import { byId, setText } from "./dom.js";
+
+const KEY_STORAGE = "fdcell-key";
+const BUSY_RETRIES = 5;
+
+export class Problem extends Error {
+  constructor({ detail, errors = [] }) {
+    super(detail);
+    this.errors = errors;
+  }
+}
+
+let keyPrompt = null;
+
+/** One dialog serves all the requests that are waiting for a key. */
+function askForKey(refusedKey) {
+  if (sessionStorage.getItem(KEY_STORAGE) !== refusedKey) return true;
+  keyPrompt ??= new Promise((resolve) => {
+    const dialog = byId("key-dialog");
+    setText("key-error", refusedKey ? "That key was not accepted." : "");
+    dialog.returnValue = byId("key").value = "";
+    dialog.onclose = () => {
+      keyPrompt = null;
+      if (dialog.returnValue) sessionStorage.setItem(KEY_STORAGE, byId("key").value.trim());
+      resolve(Boolean(dialog.returnValue));
+    };
+    dialog.showModal();
+  });
+  return keyPrompt;
+}
+
+/** The answer as JSON. Once `signal` has aborted, it never resolves with one. */
+export async function call(path, { method = "POST", body, headers, signal } = {}) {
+  for (let busy = 0; ;) {
+    const key = sessionStorage.getItem(KEY_STORAGE);
+    const response = await fetch(path, {
+      method,
+      signal,
+      body: body && JSON.stringify(body),
+      headers: {
+        ...(body && { "Content-Type": "application/json" }),
+        ...(key && { Authorization: `Bearer ${key}` }),
+        ...headers,
+      },
+    }).catch(() => null);
+    const answer = await response?.json().catch(() => null);
+    signal?.throwIfAborted();
+    if (!answer) throw new Problem({ detail: "The service is not answering. Is it running?" });
+    if (response.ok) return answer;
+    if (response.status === 401 && (await askForKey(key))) continue;
+    if (!response.headers.has("Retry-After") || busy++ === BUSY_RETRIES) throw new Problem(answer);
+    await new Promise((wake) => setTimeout(wake, 1000 * response.headers.get("Retry-After")));
+  }
+}
+
+/** Gives a signal for a new round of requests, and aborts the round before. */
+export function latestOnly() {
+  let controller = null;
+  return () => {
+    controller?.abort();
+    controller = new AbortController();
+    return controller.signal;
+  };
+}
+
+/** A `catch` handler that passes on problems, and ignores requests that were superseded. */
+export const onProblem = (report) => (error) => {
+  if (error instanceof Problem) report(error);
+  else if (error.name !== "AbortError") throw error;
+};
+
+export function asCurl({ path, body }) {
+  const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+  const key = sessionStorage.getItem(KEY_STORAGE) ? ' -H "Authorization: Bearer $FDCELL_KEY"' : "";
+  const url = quoted(new URL(path, location).href);
+  return `curl ${url} -H 'Content-Type: application/json'${key} -d ${quoted(JSON.stringify(body))}`;
+}

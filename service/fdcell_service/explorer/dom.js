@@ -1,0 +1,23 @@
+// Small DOM helpers. Text only ever goes in as text.
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+export function setText(id, text) {
+  byId(id).textContent = text;
+}
+
+/** Show each distinct note once. */
+export function showNotes(id, notes) {
+  const messages = new Map(notes.map((note) => [note.code, note.message]));
+  byId(id).replaceChildren(...[...messages.values()].map((text) => element("li", {}, text)));
+}
+
+export function chip(label, title, onclick) {
+  return element("button", { type: "button", title, onclick }, label);
+}

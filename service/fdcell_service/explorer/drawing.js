@@ -1,0 +1,63 @@
+// Plotly, and saving what it drew.
+
+import { byId, element } from "./dom.js";
+
+const COLOURS = ["#1558b0", "#d1600a", "#14875a", "#a0369c", "#6b5b00", "#008099"];
+
+export const colour = (index) => COLOURS[index % COLOURS.length];
+
+export function line(x, y, name, style, extra = {}) {
+  return { type: "scatter", mode: "lines", x, y, name, line: { width: 2.2, ...style }, ...extra };
+}
+
+export function draw({ traces, xTitle, yTitle, xType = "linear", shapes = [], fromZero = true }) {
+  const axis = {
+    gridcolor: "#e8ecf2",
+    linecolor: "#aab4c3",
+    showline: true,
+    zeroline: false,
+    automargin: true,
+  };
+  const layout = {
+    font: { family: "system-ui, sans-serif", size: 13, color: "#17212e" },
+    margin: { l: 56, r: 12, t: 10, b: 48 },
+    xaxis: {
+      ...axis,
+      title: { text: xTitle },
+      type: xType,
+      exponentformat: "none",
+      dtick: xType === "log" ? 1 : undefined,
+    },
+    yaxis: {
+      ...axis,
+      title: { text: yTitle },
+      rangemode: fromZero ? "tozero" : "normal",
+      exponentformat: "power",
+      hoverformat: ".4~g",
+    },
+    legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
+    showlegend: true,
+    hovermode: "closest",
+    dragmode: false,
+    shapes,
+  };
+  return Plotly.react(byId("chart"), traces, layout, { displayModeBar: false, responsive: true });
+}
+
+export function saveImage(format, filename) {
+  const scale = format === "png" ? 2 : 1;
+  return Plotly.downloadImage(byId("chart"), { format, filename, width: 900, height: 520, scale });
+}
+
+/** Rows hold only numbers, booleans and the API's own words, so nothing needs quoting. */
+export function saveCsv(rows, filename) {
+  const columns = [...new Set(rows.flatMap(Object.keys))];
+  const lines = [columns, ...rows.map((row) => columns.map((name) => row[name] ?? ""))];
+  const blob = new Blob(
+    lines.map((cells) => `${cells.join(",")}\r\n`),
+    { type: "text/csv" },
+  );
+  const href = URL.createObjectURL(blob);
+  element("a", { href, download: `${filename}.csv` }).click();
+  URL.revokeObjectURL(href);
+}

@@ -1,0 +1,77 @@
+// The scenario form.
+
+import { byId, element } from "./dom.js";
+import { FIELDS } from "./spec.js";
+import { parseValue, valueOf, withoutDefaults } from "./state.js";
+
+/** A field goes in the first group that it matches. */
+const GROUPS = [
+  ["Nulling", /cancel/],
+  ["Antennas", /antennas/],
+  ["Self-interference", /^si_/],
+  ["Links", /power|distance|placement/],
+  ["Network", /./],
+];
+const DISPLAY_ORDER = [4, 3, 1, 2, 0];
+
+function control(field) {
+  if (field.type === "boolean") return element("input", { type: "checkbox" });
+  if (field.choices) {
+    return element("select", {}, ...field.choices.map((value) => element("option", {}, value)));
+  }
+  const { min, max, fallback, type } = field;
+  const step = type === "integer" ? 1 : "any";
+  return element("input", { type: "number", min, max, step, placeholder: fallback ?? "none" });
+}
+
+function row(name, field) {
+  const range = field.choices ? "" : ` Range: ${field.min} to ${field.max}.`;
+  const input = Object.assign(control(field), { id: name, name });
+  input.setAttribute("aria-describedby", `${name}-error`);
+  const unit = field.unit ? [" ", element("span", { className: "unit" }, `(${field.unit})`)] : [];
+  return element(
+    "div",
+    { className: "field", title: field.description + range },
+    element("label", { htmlFor: name }, field.title, ...unit),
+    input,
+    element("p", { id: `${name}-error`, className: "error", role: "alert" }),
+  );
+}
+
+export function buildForm() {
+  const sets = GROUPS.map(([title]) => element("fieldset", {}, element("legend", {}, title)));
+  for (const [name, field] of FIELDS) {
+    sets[GROUPS.findIndex(([, pattern]) => pattern.test(name))].append(row(name, field));
+  }
+  byId("fields").append(...DISPLAY_ORDER.map((index) => sets[index]));
+}
+
+export function fillForm(scenario) {
+  for (const [name, { type }] of FIELDS) {
+    const value = valueOf(scenario, name);
+    if (type === "boolean") byId(name).checked = value === true;
+    else byId(name).value = value ?? "";
+  }
+}
+
+/** The fields that differ from their defaults. An empty box is the default. */
+export function readForm() {
+  const scenario = {};
+  for (const [name, { type }] of FIELDS) {
+    const input = byId(name);
+    if (type === "boolean") scenario[name] = input.checked;
+    else if (input.validity.badInput) scenario[name] = "not a number";
+    else if (input.value) scenario[name] = parseValue(name, input.value);
+  }
+  return withoutDefaults(scenario);
+}
+
+/** Show each error at its field, clearing the others. Returns the fields that have one. */
+export function showFieldErrors(errors) {
+  return [...FIELDS.keys()].filter((name) => {
+    const error = errors.find(({ pointer }) => pointer === `/scenario/${name}`);
+    byId(`${name}-error`).textContent = error?.detail ?? "";
+    byId(name).setAttribute("aria-invalid", Boolean(error));
+    return error;
+  });
+}

@@ -1,0 +1,46 @@
+// What the page knows of the API. All of it comes from the OpenAPI spec.
+
+import { call } from "./api.js";
+
+const spec = await call("openapi.json", { method: "GET" });
+const { Scenario, MetricName } = spec.components.schemas;
+
+function describeField(schema) {
+  const { type, minimum, exclusiveMinimum, maximum, enum: choices } = schema.anyOf?.[0] ?? schema;
+  const unit = schema["x-unit"];
+  return {
+    title: schema.title,
+    unit,
+    label: unit ? `${schema.title} (${unit})` : schema.title,
+    description: schema.description.replaceAll("\n", " ").replaceAll("`", ""),
+    fallback: schema.default ?? null,
+    type,
+    choices: type === "boolean" ? [false, true] : choices,
+    min: minimum ?? exclusiveMinimum,
+    max: maximum,
+  };
+}
+
+export const FIELDS = new Map(
+  Object.entries(Scenario.properties).map(([name, schema]) => [name, describeField(schema)]),
+);
+export const METRICS = new Map(Object.entries(MetricName["x-metrics"]));
+
+function examples(route) {
+  const { examples } = spec.paths[`/v1/${route}`].post.requestBody.content["application/json"];
+  return Object.entries(examples).map(([name, { summary, value }]) => ({
+    name,
+    summary,
+    path: `v1/${route}`,
+    body: value,
+  }));
+}
+
+export const PRESETS = examples("throughput");
+
+/** Each figure's requests, by its number. */
+export const FIGURES = new Map();
+for (const example of [...examples("self-interference"), ...examples("sweeps")]) {
+  const number = example.name.match(/^figure-(\d)/)?.[1];
+  if (number) FIGURES.set(number, [...(FIGURES.get(number) ?? []), example]);
+}

@@ -1,0 +1,26 @@
+"""Uses an installed `fdcell` command, for `scripts/check-package`."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import fdcell_service
+from tests.harness import Service
+from tests.references import ANALYTIC
+
+if __name__ == "__main__":
+    explorer = Path(fdcell_service.__file__).parent / "explorer"
+    with (
+        tempfile.TemporaryDirectory() as directory,
+        Service(directory, "--workers", 1, fdcell=[sys.argv[1]]) as service,
+    ):
+        client = service.client
+        assert "Simulate" in client.get("/").text
+        for file in explorer.iterdir():
+            assert client.get(f"/explorer/{file.name}").content == file.read_bytes(), file
+        for path in ("/explorer/plotly.js", "/docs", "/swagger/swagger-ui-bundle.js"):
+            client.get(path).raise_for_status()
+        uplink = client.result(client.submit(seed=1)).json()["points"][0]["uplink"]
+        assert abs(uplink["estimate"] - ANALYTIC[0]["uplink"]["success"]) < 0.002
+        assert service.stop() == 0
+    sys.stdout.write("The installed package served its page and ran a job.\n")
