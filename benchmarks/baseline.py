@@ -7,7 +7,7 @@ import numpy as np
 
 CELLS = 256
 BATCH = 64
-"""The fastest of the powers of two from 16 to 4,096."""
+"""The fastest of seven sizes tried from 16 to 4,096."""
 
 
 def count_successes(scenario, trials, rng):

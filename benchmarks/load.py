@@ -11,7 +11,7 @@ from tests.harness import Client, wait_until
 
 CLIENTS, JOBS_EACH = 50, 20
 HEAVY_SWEEP = {
-    "axes": [{"field": "threshold_db", "start": -10, "stop": 20, "count": 4000}],
+    "axes": [{"field": "threshold_db", "start": -10, "stop": 20, "count": 8000}],
     "metrics": ["end_to_end_success_at_least"],
 }
 

@@ -8,7 +8,7 @@ from tests.harness import Service, wait_until
 
 
 def resume_s(client, job_id, since):
-    """Seconds until the job's progress passes what its surviving chunks could account for."""
+    """Seconds until the job has advanced three times, more than a surviving chunk explains."""
     start = wait_until(lambda: client.job(job_id))["progress"]
     for _ in range(3):
         start = wait_until(lambda at=start: (p := client.job(job_id).get("progress", 0)) > at and p)

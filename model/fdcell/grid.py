@@ -25,6 +25,7 @@ MAX_AXIS_VALUES = 10_000
 
 FieldValue = float | int | bool | str | None
 
+_ENDS = [("start",), ("stop",)]
 _known_field = one_of(Scenario.model_fields, "scenario field")
 FieldName = TypeAliasType(
     "FieldName",
@@ -40,7 +41,10 @@ def _one_or_more_fields(value: object) -> str | list[str]:
     if isinstance(value, str):
         return _known_field(value)
     if isinstance(value, list | tuple) and value and all(isinstance(name, str) for name in value):
-        return [_known_field(name) for name in value]
+        names = [_known_field(name) for name in value]
+        if len(set(names)) < len(names):
+            reject((), "field names the same field twice: keep one.")
+        return names
     reject((), f"field must be a scenario field's name, or a list of names; got {shown(value)}.")
 
 
@@ -99,23 +103,22 @@ class Axis(Input):
         """Each field's validated values."""
         if self.values is not None:
             return {name: _checked(name, self.values, ()) for name in self.fields}
-        return {
-            name: _checked(name, self._spaced(name), [("start",), ("stop",)])
-            for name in self.fields
-        }
+        spaced = self._spaced()
+        return {name: _checked(name, spaced, _ENDS) for name in self.fields}
 
     @property
     def length(self) -> int:
         """How many values it has."""
         return len(self.columns[self.fields[0]])
 
-    def _spaced(self, name: str) -> list[float]:
+    def _spaced(self) -> list[float]:
         if self.start is None or self.stop is None or self.count is None:
             missing = next(k for k in ("start", "stop", "count") if getattr(self, k) is None)
             reject((missing,), f"{missing} is missing: give start, stop and count, or values.")
-        if name not in NUMERIC_RANGES:
-            reject(("field",), f"{name} is not a number: list its values in values.")
-        _checked(name, [self.start, self.stop], [("start",), ("stop",)])
+        for name in self.fields:
+            if name not in NUMERIC_RANGES:
+                reject(("field",), f"{name} is not a number: list its values in values.")
+            _checked(name, [self.start, self.stop], _ENDS)
         if self.scale == "log" and min(self.start, self.stop) <= 0:
             reject(
                 ("start" if self.start <= 0 else "stop",),
@@ -124,12 +127,14 @@ class Axis(Input):
         space = np.geomspace if self.scale == "log" else np.linspace
         spaced = space(self.start, self.stop, self.count)
         # Rounding to 13 digits turns 0.30000000000000004 into the value that was meant.
+        rounded = [float(f"{value:.13g}") for value in spaced.tolist()]
         low, high = sorted([self.start, self.stop])
-        values = [min(max(float(f"{value:.13g}"), low), high) for value in spaced.tolist()]
-        if NUMERIC_RANGES[name].whole and not all(value.is_integer() for value in values):
+        values: list[float] = np.clip(rounded, low, high).tolist()
+        whole = [name for name in self.fields if NUMERIC_RANGES[name].whole]
+        if whole and not all(value.is_integer() for value in values):
             reject(
                 ("count",),
-                f"{name} takes whole numbers, but {self.count} values from {self.start:g} to "
+                f"{whole[0]} takes whole numbers, but {self.count} values from {self.start:g} to "
                 f"{self.stop:g} are not all whole. Change count, or list them in values.",
             )
         return values

@@ -1,9 +1,8 @@
 """What every question and every answer has in common."""
 
 from abc import abstractmethod
-from typing import Any
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict
 
 from fdcell.inputs import Input
 from fdcell.scenario import PAPER_SCENARIO, Scenario
@@ -38,11 +37,6 @@ class ScenarioRequest(Input):
 
     scenario: Scenario = PAPER_SCENARIO
     """The network. It may be partial or absent; defaults are the paper's."""
-
-    @field_validator("scenario", mode="before")
-    @classmethod
-    def _null_is_absent(cls, value: Any) -> Any:
-        return PAPER_SCENARIO if value is None else value
 
     @classmethod
     def _unknown_field(cls, name: str) -> str:

@@ -88,9 +88,12 @@ def _parse(body: bytes) -> Any:
     except RecursionError:
         detail = too_deep
     else:
-        if not _is_too_deep(value):
+        if _is_too_deep(value):
+            detail = too_deep
+        elif isinstance(value, dict):
             return value
-        detail = too_deep
+        else:
+            detail = f"The body must be a JSON object; got {shown(value)}."
     raise InvalidError.at("", detail)
 
 
@@ -119,7 +122,10 @@ class _JsonRequest(Request):
     def _check_media_type(self, *, has_body: bool) -> None:
         media_type = self.headers.get("content-type", "").partition(";")[0].strip().lower()
         kind, _, subtype = media_type.partition("/")
-        if has_body and not (kind == "application" and subtype.rpartition("+")[2] == "json"):
+        is_json = kind == "application" and subtype.rpartition("+")[2] == "json"
+        if is_json and not has_body:  # most likely an empty file; the defaults would mislead
+            raise InvalidError.at("", "The JSON body is empty. Send {} for the paper's defaults.")
+        if has_body and not is_json:
             detail = (
                 f"The body is marked as {shown(media_type or None)}. Set the header Content-Type: "
                 "application/json (with curl, use --json)."

@@ -150,14 +150,15 @@ def install_problem_handlers(app: FastAPI) -> None:
     async def http_error(request: Request, error: HTTPException) -> Response:
         if isinstance(error, ApiError):
             return _response(error.status, error.detail, error.errors, error.headers)
-        allowed = (error.headers or {}).get("Allow")
-        hints = {
-            404: "There is no such route. /docs lists them all.",
-            405: f"This route takes {allowed}, not {request.method}.",
-        }
-        return _response(
-            error.status_code, hints.get(error.status_code, error.detail), (), error.headers
-        )
+        detail, headers = error.detail, dict(error.headers or {})
+        if error.status_code == HTTPStatus.NOT_FOUND:
+            detail = "There is no such route. /docs lists them all."
+        elif error.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
+            # Starlette names the methods of only the first route with this path.
+            path = getattr(request.scope.get("route"), "path", "")
+            headers["Allow"] = ", ".join(app.openapi()["paths"].get(path, ["get"])).upper()
+            detail = f"This route takes {headers['Allow']}, not {request.method}."
+        return _response(error.status_code, detail, (), headers)
 
     @app.exception_handler(Exception)
     async def unexpected_error(_: Request, __: Exception) -> Response:

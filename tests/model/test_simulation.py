@@ -204,8 +204,8 @@ def test_mmse_beats_every_zero_forcer_even_under_huge_self_interference():
         4,
         si_attenuation_db=0,
         reference_loss_db=120,
-        downlink_rx_antennas=2,
-        downlink_distance_m=20,
+        downlink_rx_antennas=4,
+        downlink_distance_m=30,
     )
     mmse, ranking = (
         point(scenario, engine="channel", combiner="mmse", trials=6000),

@@ -95,6 +95,7 @@ def test_fields_move_together_and_stay_whole():
             (0, "start"),
             "above 0",
         ),
+        ([{"field": ["threshold_db"] * 2, "values": [1]}], (0, "field"), "twice"),
         ([{"field": "threshold_db", "values": [1]}] * 2, (1, "field"), "twice"),
         (
             [

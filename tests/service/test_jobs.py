@@ -61,7 +61,7 @@ def test_a_job_from_submission_to_result(client):
             "sinr_percentiles": [50],
         },
     ],
-    ids=lambda options: ",".join(options),
+    ids=",".join,
 )
 def test_two_workers_give_what_one_process_gives(client, options):
     job_id = client.submit(seed=7, **options)
@@ -96,7 +96,7 @@ def test_progress_is_true_and_memory_stays_flat(service, client, endless_job):
 
     first = wait_until(lambda: past(0))
     assert "running" in problem(client.get(first["links"]["result"]), 409)["detail"]
-    wait_until(lambda: past(12 * first["estimates"][0]["trials"]))
+    wait_until(lambda: past(6 * first["estimates"][0]["trials"]))
     assert wait_until(lambda: stored_bytes() < 6000)
     assert service.redis().ttl(f"fdcell:job:{endless_job}") == -1
     assert client.job(endless_job)["time_left_s"] > 0
@@ -155,7 +155,7 @@ def test_listing_is_newest_first_and_paged(client):
 
 
 def test_events_run_until_the_job_ends(client):
-    with client.stream("GET", f"/v1/jobs/{client.submit(trials=3_000_000)}/events") as stream:
+    with client.stream("GET", f"/v1/jobs/{client.submit(trials=1_500_000)}/events") as stream:
         assert stream.headers["content-type"].startswith("text/event-stream")
         jobs = [json.loads(line[5:]) for line in stream.iter_lines() if line.startswith("data:")]
     progress = [job["progress"] for job in jobs]

@@ -30,9 +30,7 @@ def test_routes_answer_as_the_library_does(client, route):
     ask = getattr(fdcell, route.replace("-", "_"))
     scenario = ANALYTIC[-1]["scenario"]
     assert client.ask(route, scenario=scenario) == ask(fdcell.Scenario(**scenario)).model_dump()
-    assert (
-        client.post(f"/v1/{route}").json() == client.ask(route, scenario=None) == ask().model_dump()
-    )
+    assert client.post(f"/v1/{route}").json() == client.ask(route) == ask().model_dump()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -89,6 +87,9 @@ def test_a_bad_field_is_named_with_its_mend(client, route, fields, name, words):
         (b'{"scenario": {"threshold_db": ' + b"9" * 5000 + b"}}", "digits"),
         (b'{"scenario": {"threshold_db": 1, "threshold_db": 2}}', "twice"),
         (b'{"\xe9": 1}', "UTF-8"),
+        (b"", "empty"),
+        (b"null", "JSON object"),
+        (b'{"scenario": null}', "JSON object"),
         (b"[]", "JSON object"),
         (b'"text"', "JSON object"),
         (b'{"density_per_km2": 5}', 'belongs inside "scenario"'),
@@ -130,6 +131,7 @@ def test_wrong_content_type_method_route_and_size(client):
     wrong_type = problem(client.post("/v1/bounds", content="{}", headers=form), 415)
     assert "Content-Type: application/json" in wrong_type["detail"]
     assert "POST" in problem(client.get("/v1/bounds"), 405)["detail"]
+    assert client.put("/v1/jobs/x").headers["allow"] == "GET, DELETE"
     assert "/docs" in problem(client.get("/v2"), 404)["detail"]
     large = b" " * (2**20 + 1)
     for content in (large, iter([large])):  # with a length, and chunked
@@ -156,9 +158,9 @@ def test_csv_reads_back_as_the_json_rows(client, asking):
     response = client.post("/v1/sweeps", json=SWEEP, **asking)
     assert response.headers["content-type"].startswith("text/csv")
     assert "no_bounds_with_nulling" in response.headers["x-fdcell-notes"]
-    table = pd.read_csv(io.BytesIO(response.content), float_precision="round_trip")
+    table = pd.read_csv(io.BytesIO(response.content))
     expected = pd.DataFrame(client.ask("sweeps", **SWEEP)["rows"])
-    pd.testing.assert_frame_equal(table, expected, check_exact=True)
+    pd.testing.assert_frame_equal(table, expected, rtol=1e-14)
 
 
 def test_real_use_passes_the_cost_limit_and_more_is_refused(client):

@@ -28,7 +28,7 @@ def shared(tmp_path_factory, redis_server):
         "cors_origins": ORIGIN,
         "max_open_jobs": 3,
         "max_heavy_requests": 1,
-        "max_request_cost_s": 4,
+        "max_request_cost_s": 5,
         "max_job_cost_s": 2,
         "result_ttl_s": 4,
         "log_level": "debug",
@@ -149,10 +149,14 @@ def test_cors_admits_only_the_listed_origins(first):
 
 
 def test_schemathesis_finds_no_server_error_and_no_answer_outside_the_spec(shared, tmp_path):
-    checks = "not_a_server_error,status_code_conformance,content_type_conformance"
-    checks += ",response_headers_conformance,response_schema_conformance,ignored_auth"
-    options = ["--seed=1", "--max-examples=20", f"--checks={checks}", "--generation-database=none"]
-    options += ["--phases=examples,fuzzing", "--suppress-health-check=all", "--request-timeout=60"]
+    # Some bodies that fit the schema are rightly refused, such as more nulls than antennas.
+    checks = "--checks=all", "--exclude-checks=positive_data_acceptance"
+    options = ["--seed=1", "--max-examples=20", *checks, "--generation-database=none"]
+    options += [
+        "--phases=examples,fuzzing,stateful",
+        "--suppress-health-check=all",
+        "--request-timeout=60",
+    ]
     command = [
         sys.executable,
         "-m",
@@ -161,7 +165,6 @@ def test_schemathesis_finds_no_server_error_and_no_answer_outside_the_spec(share
         f"{shared.url}/openapi.json",
         *options,
     ]
-    # 503 is in the spec, but nothing here should cause one.
     run = subprocess.run(
         [*command, "--header", f"Authorization: Bearer {KEYS[2]}"],
         cwd=tmp_path,
@@ -171,7 +174,7 @@ def test_schemathesis_finds_no_server_error_and_no_answer_outside_the_spec(share
         check=False,
     )
     assert run.returncode == 0, run.stdout + run.stderr
-    assert "Tested: 16" in run.stdout, run.stdout
+    assert "Tested: 17" in run.stdout, run.stdout
 
 
 def test_no_secret_reaches_a_log_or_redis(shared, first, redis_server):

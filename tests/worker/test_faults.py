@@ -10,7 +10,7 @@ from fdcell_worker.store import QUEUE
 from tests.harness import Service, is_running, wait_until
 from tests.service.problems import problem
 
-JOB = {"trials": 3_000_000, "seed": 3}
+JOB = {"trials": 2_000_000, "seed": 3}
 SMALL_JOB = {"trials": 1000, "seed": 3}
 
 

@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from fdcell.scenario import Scenario
 
 
@@ -31,10 +29,9 @@ def closed_form_cost_s(size: HopSize, points: int = 1) -> Any:
 
 def integral_cost_s(size: HopSize, points: int = 1) -> Any:
     """One hop that needs the geometry integrals, for a batch of `points`."""
-    plain = 4e-4 + 5e-5 * size.order + points * (2e-6 * size.order + 4e-8 * size.order**2)
+    order = size.order
+    plain = 4e-4 + 7e-5 * order + points * (3e-6 * order + 4e-8 * order**2)
     nulled = (
-        1e-3
-        + (1e-4 * size.order + 4e-7 * size.order**2) * np.log2(2 + size.nulled_nearest)
-        + points * (2e-5 + 6e-6 * size.order + 2.5e-7 * size.order**2)
+        1e-3 + 1e-4 * order + 3e-7 * order**2 + points * (2e-5 + 3e-6 * order + 1e-7 * order**2)
     )
     return plain + nulled * (size.nulled_nearest > 0)

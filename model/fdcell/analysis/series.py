@@ -19,7 +19,7 @@ _MAX_PLAIN_ORDER = 64
 
 def multiply(left: Array, right: Array) -> Array:
     """The product of two series: the distribution of the sum of two independent counts."""
-    product = left * right[0]
+    product: Array = left * right[0]
     for n in range(1, len(product)):
         product[n] = np.einsum("k...,k...->...", left[: n + 1], right[n::-1])
     return product

@@ -176,6 +176,6 @@ class ReceiversRequest(Question):
         total = 0.0
         for receiver, size in zip(RECEIVERS, hop_sizes(self.scenario), strict=True):
             most = _most_nearest(self.scenario, receiver)
-            total += integral_cost_s(HopSize(size.order, most)) * (2 + most / 3)
+            total += integral_cost_s(HopSize(size.order, most)) * (1 + most)
             total += 4 * most * closed_form_cost_s(size)
         return float(total)

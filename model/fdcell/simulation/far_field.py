@@ -74,7 +74,7 @@ class FarField:
         """The far field of `window`."""
         if not window.streams:
             return cls(np.full(2, -np.inf), np.zeros((2, 2)))
-        means = _means(window, 14 if window.bias >= 1e-5 else 18)
+        means = _means(window, min(max(round(14 + 0.8 * math.log2(1e-5 / window.bias)), 14), 18))
         log_covariance = np.log1p(_covariance(window) / means / means[:, None])
         first, second = np.sqrt(np.diag(log_covariance))
         shared = min(log_covariance[0, 1] / first, second) if first else 0.0
