@@ -29,9 +29,9 @@ CASES = [
     ("outage 10⁻⁴", RARE_OUTAGE, {"half_width": 1e-3}),
     ("outage 10⁻⁴", RARE_OUTAGE, {"half_width": 5e-5}),
     ("defaults", {}, {"engine": "channel", "half_width": 1e-2}),
-    ("α = 2.3", LOW_EXPONENT, {"engine": "channel", "half_width": 1e-2}),
-    ("32×32", MANY_ANTENNAS, {"engine": "channel", "half_width": 2e-2}),
-    ("outage 10⁻⁴", RARE_OUTAGE, {"engine": "channel", "half_width": 3e-4}),
+    ("α = 2.3", LOW_EXPONENT, {"engine": "channel", "half_width": 2e-2}),
+    ("32×32", MANY_ANTENNAS, {"engine": "channel", "half_width": 3e-2}),
+    ("outage 10⁻⁴", RARE_OUTAGE, {"engine": "channel", "half_width": 5e-4}),
 ]
 
 

@@ -13,7 +13,7 @@ from tests.references import JOINT
 HALF_WIDTH = 2e-4
 SEEDS = range(9)
 BASELINE_TRIALS = 1 << 14
-LONG_JOB = {"scenario": JOINT[2]["scenario"], "trials": 2_000_000, "seed": 1}
+LONG_JOB = {"scenario": JOINT[2]["scenario"], "trials": 3_000_000, "seed": 1}
 _LARGEST = {
     "bs_rx_antennas": 256,
     "bs_tx_antennas": 256,

@@ -1,7 +1,7 @@
 """Axes, and the grid of scenarios that they span. Sweeps and simulations share them."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache, cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -145,32 +145,6 @@ class Axis(Input):
             reject(("values",), "Give either values, or start, stop and count; not both.")
         _ = self.columns
         return self
-
-
-def with_enough_antennas(request: Any, varied: Iterable[Any]) -> Any:
-    """A raw request in which a varied antenna field, if left out, has room for the nulls.
-
-    Its default of 1 is never used, so it must not be the reason to refuse the scenario.
-    """
-    scenario = request.get("scenario")
-    if not isinstance(scenario, Mapping):
-        return request
-    filled, varied = dict(scenario), list(varied)
-    for antennas, cancel_own, cancel_nearest in RECEIVERS:
-        own, nearest = scenario.get(cancel_own, False), scenario.get(cancel_nearest, 0)
-        if antennas in varied and nearest in range(int(NUMERIC_RANGES[cancel_nearest].high) + 1):
-            filled.setdefault(antennas, min(1 + bool(own) + nearest, NUMERIC_RANGES[antennas].high))
-    return {**request, "scenario": filled}
-
-
-def with_enough_antennas_for_axes(request: Any) -> Any:
-    """`with_enough_antennas` for the fields that a raw request's axes move."""
-    axes = request.get("axes") if isinstance(request, Mapping) else None
-    if not isinstance(axes, list):
-        return request
-    fields = [axis.get("field") for axis in axes if isinstance(axis, Mapping)]
-    varied = [name for field in fields for name in (field if isinstance(field, list) else [field])]
-    return with_enough_antennas(request, varied)
 
 
 class Grid:

@@ -1,11 +1,13 @@
 """What every question and every answer has in common."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_validator
 
 from fdcell.inputs import Input
-from fdcell.scenario import PAPER_SCENARIO, Scenario
+from fdcell.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, Scenario
 
 
 class Output(BaseModel):
@@ -32,11 +34,36 @@ class Answer(Output):
     """Caveats that apply to this input."""
 
 
+def _varied_fields(request: Mapping[str, Any]) -> list[Any]:
+    """The scenario fields that an unvalidated request solves for or puts on an axis."""
+    varied, axes = [request["vary"]] if "vary" in request else [], request.get("axes")
+    for axis in axes if isinstance(axes, list) else ():
+        field = axis.get("field") if isinstance(axis, Mapping) else None
+        varied += field if isinstance(field, list) else [field]
+    return varied
+
+
 class ScenarioRequest(Input):
     """A request about one scenario."""
 
     scenario: Scenario = PAPER_SCENARIO
     """The network. It may be partial or absent; defaults are the paper's."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _make_room_for_nulls(cls, request: Any) -> Any:
+        """A varied antenna field never uses its default of 1, so that must not refuse the nulls."""
+        varied = _varied_fields(request) if isinstance(request, Mapping) else []
+        if not varied or not isinstance(request.get("scenario"), Mapping):
+            return request
+        scenario = dict(request["scenario"])
+        for antennas, cancel_own, cancel_nearest in RECEIVERS:
+            most, nearest = int(NUMERIC_RANGES[antennas].high), scenario.get(cancel_nearest, 0)
+            if antennas in varied and nearest in range(most):
+                scenario.setdefault(
+                    antennas, min(1 + bool(scenario.get(cancel_own)) + nearest, most)
+                )
+        return {**request, "scenario": scenario}
 
     @classmethod
     def _unknown_field(cls, name: str) -> str:

@@ -19,6 +19,8 @@ Floats = NDArray[np.floating[Any]]
 _Level = TypeVar("_Level", float, Array)
 
 M2_PER_KM2 = 1e6
+_NO_POWER_DB = -np.inf
+"""What a null noise or estimation error stands for."""
 
 BATCH_FIELDS = frozenset(
     {
@@ -38,14 +40,9 @@ def from_db(decibels: _Level) -> _Level:
     return ratio
 
 
-def _or_minus_infinity(value: object) -> object:
-    """An absent power (null) is −∞ dB."""
-    return -np.inf if value is None else value
-
-
 def batch_column(values: Iterable[object]) -> Array:
     """Values of a batch field as an array."""
-    return np.array([_or_minus_infinity(value) for value in values], dtype=float)
+    return np.array([_NO_POWER_DB if value is None else value for value in values], dtype=float)
 
 
 def _array(values: Array | float) -> Array:
@@ -91,9 +88,8 @@ def to_linear(scenario: Scenario, batch: Mapping[str, Array] | None = None) -> L
 
     def column(name: str) -> Any:
         """A plain float wherever it can be, since NumPy is slow on single numbers."""
-        return (
-            batch[name] if batch and name in batch else _or_minus_infinity(getattr(scenario, name))
-        )
+        value = batch[name] if batch and name in batch else getattr(scenario, name)
+        return _NO_POWER_DB if value is None else value
 
     exponent = scenario.pathloss_exponent
     threshold = from_db(scenario.threshold_db)

@@ -1,3 +1,14 @@
+"""Checks on error answers."""
+
+JOB_ROUTES = [
+    ("GET", ""),
+    ("GET", "/result"),
+    ("GET", "/events"),
+    ("POST", "/cancel"),
+    ("DELETE", ""),
+]
+
+
 def problem(response, status):
     """The body of a well-formed problem answer with this status."""
     assert response.status_code == status, response.text

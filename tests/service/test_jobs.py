@@ -12,7 +12,7 @@ import pytest
 
 import fdcell
 from tests.harness import wait_until
-from tests.service.problems import problem
+from tests.service.problems import JOB_ROUTES, problem
 
 ENDLESS = {"trials": 10**9}
 THRESHOLDS = {"field": "threshold_db", "values": [-3, 0, 3]}
@@ -132,13 +132,7 @@ def test_delete_stops_and_forgets(service, client, endless_job):
     wait_until(lambda: client.job(endless_job)["progress"])
     assert client.delete(f"/v1/jobs/{endless_job}").status_code == 204
     client.result(client.submit(trials=64))  # by now a running chunk has tried to report
-    for method, path in [
-        ("GET", ""),
-        ("GET", "/result"),
-        ("GET", "/events"),
-        ("POST", "/cancel"),
-        ("DELETE", ""),
-    ]:
+    for method, path in JOB_ROUTES:
         problem(client.request(method, f"/v1/jobs/{endless_job}{path}"), 404)
     assert not service.redis().keys(f"*{endless_job}*")
     assert endless_job not in client.get("/v1/jobs").text

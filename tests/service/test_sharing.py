@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 import pytest
 
 from tests.harness import Client, RedisServer, Service, wait_until
-from tests.service.problems import problem
+from tests.service.problems import JOB_ROUTES, problem
 
 KEYS = "first-secret-key", "second-secret-key", "fuzzing-secret-key"
 PASSWORD = "redis/secret@word"
@@ -69,13 +69,7 @@ def test_a_key_sees_only_its_own_jobs(first, second):
         ).json()["id"]
         for client, trials in ((first, 32), (second, 64))
     )
-    for method, path in [
-        ("GET", ""),
-        ("GET", "/result"),
-        ("GET", "/events"),
-        ("POST", "/cancel"),
-        ("DELETE", ""),
-    ]:
+    for method, path in JOB_ROUTES:
         problem(second.request(method, f"/v1/jobs/{mine}{path}"), 404)
     assert [job["id"] for job in second.get("/v1/jobs").json()["jobs"]] == [theirs]
     assert first.result(mine).json()["points"][0]["trials"] == 32

@@ -8,9 +8,9 @@ import pytest
 import fdcell
 from fdcell_worker.store import QUEUE
 from tests.harness import Service, is_running, wait_until
-from tests.service.problems import problem
+from tests.service.problems import JOB_ROUTES, problem
 
-JOB = {"trials": 2_000_000, "seed": 3}
+JOB = {"trials": 1_500_000, "seed": 3}
 SMALL_JOB = {"trials": 1000, "seed": 3}
 
 
@@ -131,8 +131,7 @@ def test_redis_frozen(healthy, undisturbed):
     try:
         for method, path in [
             *[("POST", "/v1/simulations"), ("GET", "/v1/jobs"), ("GET", "/readyz")],
-            *[("GET", f"/v1/jobs/{job_id}{tail}") for tail in ("", "/result", "/events")],
-            *[("POST", f"/v1/jobs/{job_id}/cancel"), ("DELETE", f"/v1/jobs/{job_id}")],
+            *[(method, f"/v1/jobs/{job_id}{tail}") for method, tail in JOB_ROUTES],
         ]:
             assert_unavailable(client.request(method, path), "Redis is not answering")
         assert client.ask("bounds")["uplink"]["lower"] == pytest.approx(0.4025224004)

@@ -97,7 +97,12 @@ class Jobs:
             if request_json is None:
                 return
             with self._lease(chunk):
-                tally = scheduling.load_plan(request_json).run(chunk.run).compute(chunk.number)
+                plan = scheduling.load_plan(request_json)
+                if (chunk.run, chunk.number) == (0, 0):  # the API sends only this one
+                    with suppress(RedisError):
+                        more = partial(scheduling.issue, plan=plan, share=self._share())
+                        self._edit(chunk.job_id, more)
+                tally = plan.run(chunk.run).compute(chunk.number)
             self._keep(chunk, tally)
         except RedisError as error:
             _log.warning("could not claim a chunk: %s", error, extra=context)
@@ -106,13 +111,16 @@ class Jobs:
             reason = f"{type(error).__name__}: {error}"
             self._edit(chunk.job_id, partial(scheduling.retry, chunk=chunk, reason=reason))
 
+    def _share(self) -> int:
+        """How many chunks one job may have under way."""
+        open_jobs = sum(self.store.count(status) for status in JobStatus if not status.is_final)
+        return max(1, math.ceil(self.store.worker_processes() / max(open_jobs, 1)))
+
     def _keep(self, chunk: ChunkId, tally: Tally) -> None:
         """Store a computed chunk, waiting for Redis if need be, so that an outage costs no try."""
         while True:
             try:
-                open_jobs = sum(self.store.count(s) for s in JobStatus if not s.is_final)
-                share = max(1, math.ceil(self.store.worker_processes() / max(open_jobs, 1)))
-                change = partial(scheduling.complete, chunk=chunk, tally=tally, share=share)
+                change = partial(scheduling.complete, chunk=chunk, tally=tally, share=self._share())
                 self._edit(chunk.job_id, change)
             except RedisError:
                 time.sleep(_STORE_RETRY_S)

@@ -123,7 +123,7 @@ def complete(edit: JobEdit, chunk: ChunkId, tally: Tally, share: int) -> None:
     edit.fields[f"chunk:{chunk.run}:{chunk.number}"] = tally.model_dump_json()
     plan = load_plan(edit.read("request"))
     _merge(edit, plan, chunk.run)
-    _issue(edit, plan, share)
+    issue(edit, plan, share)
 
     done = record.started_runs - sum(1 - run.share_done for run in record.runs.values())
     record.progress = max(record.progress, done / plan.run_count)
@@ -163,9 +163,11 @@ def _merge(edit: JobEdit, plan: Plan, index: int) -> None:
             return
 
 
-def _issue(edit: JobEdit, plan: Plan, share: int) -> None:
+def issue(edit: JobEdit, plan: Plan, share: int) -> None:
     """Issue chunks that are expected to be needed, earliest run first, up to `share` under way."""
     record = edit.record
+    if record.status.is_final or record.engine_version != ENGINE_VERSION:
+        return
     under_way = len(record.chunks())
     for index in itertools.chain(list(record.runs), range(record.started_runs, plan.run_count)):
         if index == record.started_runs:

@@ -31,7 +31,6 @@ def integral_cost_s(size: HopSize, points: int = 1) -> Any:
     """One hop that needs the geometry integrals, for a batch of `points`."""
     order = size.order
     plain = 4e-4 + 7e-5 * order + points * (3e-6 * order + 4e-8 * order**2)
-    nulled = (
-        1e-3 + 1e-4 * order + 3e-7 * order**2 + points * (2e-5 + 3e-6 * order + 1e-7 * order**2)
-    )
+    nulled = 1e-3 + 1e-4 * order + 3e-7 * order**2
+    nulled = nulled + points * (2e-5 + 3e-6 * order + 1e-7 * order**2)
     return plain + nulled * (size.nulled_nearest > 0)

@@ -1,6 +1,7 @@
 """Which sources each hop hears, for each kind of answer."""
 
 import math
+from abc import ABC, abstractmethod
 from typing import Literal
 
 import numpy as np
@@ -18,7 +19,7 @@ Method = Literal["exact", "paper", "lower", "upper"]
 _OTHER_KIND: dict[NodeKind, NodeKind] = {"bs": "uplink", "uplink": "bs"}
 
 
-class Side:
+class Side(ABC):
     """One of the two receivers of the typical cell. Subclasses add what the cell itself causes."""
 
     wanted_kind: NodeKind
@@ -49,9 +50,9 @@ class Side:
             [PowerLaw(self.link.noise_load, 1.0)] if np.count_nonzero(self.link.noise_load) else []
         )
 
+    @abstractmethod
     def own_cell(self, method: Method) -> list[Source]:
         """The transmitter in the receiver's own cell, unless it is nulled."""
-        raise NotImplementedError
 
     @property
     def density(self) -> Array:

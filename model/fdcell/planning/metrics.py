@@ -196,4 +196,7 @@ class Evaluator:
 
 def nullable(values: Array) -> list[float | None]:
     """Plain floats, with None for NaN and infinity."""
-    return [value if math.isfinite(value) else None for value in values.tolist()]
+    plain: list[float | None] = values.tolist()
+    for index in np.flatnonzero(~np.isfinite(values)):
+        plain[index] = None
+    return plain

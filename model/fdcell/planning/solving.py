@@ -1,15 +1,15 @@
 """The values of one scenario field at which a metric meets a target."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, ValidationError, WithJsonSchema, model_validator
 from typing_extensions import TypeAliasType
 
 from fdcell.analysis.cost import hop_sizes
-from fdcell.grid import Axis, Grid, with_enough_antennas
+from fdcell.grid import Axis, Grid
 from fdcell.inputs import Number, one_of, reject
 from fdcell.notes import distinct
 from fdcell.planning.crossings import Curve
@@ -85,13 +85,6 @@ class SolveRequest(Question):
     """The value that the metric should reach or exceed."""
     between: Annotated[list[Number], Field(min_length=2, max_length=2)] | None = None
     """The two ends of the search, in the field's unit. By default, its whole range."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _fill_antennas(cls, request: Any) -> Any:
-        if not isinstance(request, Mapping):
-            return request
-        return with_enough_antennas(request, [request.get("vary")])
 
     @model_validator(mode="after")
     def _range_is_valid(self) -> Self:

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fdcell.analysis.cost import hop_sizes
-from fdcell.grid import MAX_AXES, Axis, FieldValue, Grid, with_enough_antennas_for_axes
+from fdcell.grid import MAX_AXES, Axis, FieldValue, Grid
 from fdcell.notes import distinct
 from fdcell.planning.metrics import METRICS, Evaluator, MetricName, metrics_cost_s, nullable
 from fdcell.questions import Answer, Note, Question
@@ -82,11 +82,6 @@ class SweepRequest(Question):
     metrics: Annotated[list[MetricName], Field(min_length=1, max_length=len(METRICS))]
     """The metrics to compute."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _fill_antennas(cls, request: Any) -> Any:
-        return with_enough_antennas_for_axes(request)
-
     @model_validator(mode="after")
     def _every_point_is_valid(self) -> Self:
         Grid(self.scenario, self.axes).validate(MAX_SWEEP_POINTS)
@@ -112,7 +107,10 @@ class SweepRequest(Question):
             for name, column in axis.columns.items()
         }
         columns |= {name: nullable(array.ravel()) for name, array in values.items()}
-        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        rows: list[dict[str, FieldValue]] = [{} for _ in range(grid.size)]
+        for name, column in columns.items():
+            for row, value in zip(rows, column, strict=True):
+                row[name] = value
         return Sweep.model_construct(scenario=self.scenario, notes=notes, rows=rows)
 
 

@@ -28,6 +28,8 @@ _BATCH_CELLS = 1 << 17
 _MAX_SINGLE_PRECISION_ORDER = 32
 _UNSEEN_TRIALS = 2.0
 """The standard error allows for this many trials unlike any that were seen."""
+_QUANTILE = float(stdtrit(REPLICATES - 1, 0.9825))
+"""Above 0.975, because stopping at a width favours runs whose spread is low by chance."""
 
 
 def _success_given_geometry(
@@ -83,7 +85,7 @@ class FastEngine:
         single = max(orders) <= _MAX_SINGLE_PRECISION_ORDER and bias >= 2e-7
         self._dtype: type[np.floating[Any]] = np.float32 if single else np.float64
         nulling = bool(linear.uplink.nulled_nearest) + bool(linear.downlink.nulled_nearest)
-        cell_s = (4e-8 + 2e-9 * sum(orders) ** 0.8 + 3e-8 * nulling) * (1 if single else 3)
+        cell_s = (6e-8 + 3e-9 * sum(orders) ** 0.8 + 3e-8 * nulling) * (1 if single else 2.2)
         series_s = sum(3e-8 * order + 6e-10 * order**2 for order in orders)
         self.trial_cost_s = 2e-7 + cell_s * self.window.slots + series_s
 
@@ -123,7 +125,6 @@ class FastEngine:
         """Student's t intervals from the spread between replicates."""
         whole, extra = divmod(tally.trials, REPLICATES)
         counts = whole + (np.arange(REPLICATES) < extra)
-        quantile = float(stdtrit(REPLICATES - 1, 0.975))
 
         def estimate(sums: Array) -> Estimate:
             mean = min(max(float(sums.sum()) / tally.trials, 0.0), 1.0)
@@ -133,8 +134,8 @@ class FastEngine:
             return Estimate(
                 estimate=mean,
                 standard_error=min(error, 0.5),
-                ci_low=max(mean - quantile * error, 0.0),
-                ci_high=min(mean + quantile * error, 1.0),
+                ci_low=max(mean - _QUANTILE * error, 0.0),
+                ci_high=min(mean + _QUANTILE * error, 1.0),
             )
 
         uplink, downlink, both = (estimate(sums) for sums in np.array(tally.successes))

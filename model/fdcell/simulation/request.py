@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from fdcell.grid import MAX_AXES, Axis, Grid, with_enough_antennas_for_axes
+from fdcell.grid import MAX_AXES, Axis, Grid
 from fdcell.inputs import WHOLE_FLOATS, Flag, Number, Whole, reject
 from fdcell.questions import ScenarioRequest
 from fdcell.simulation.results import Combiner, EngineName
@@ -40,11 +40,6 @@ class SimulationRequest(ScenarioRequest):
     """Percentiles of each hop's SINR to report, such as [5, 50, 95]. Channel engine only."""
     si_histogram: Flag = False
     """Whether to report the self-interference histogram of Figure 2. Channel engine only."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _fill_antennas(cls, request: Any) -> Any:
-        return with_enough_antennas_for_axes(request)
 
     @model_validator(mode="after")
     def _options_agree(self) -> Self:
