@@ -3,20 +3,51 @@
 import json
 from pathlib import Path
 
+from fdcell.planning.metrics import METRICS
+from fdcell.scenario import NUMERIC_RANGES, Scenario
 from fdcell_service.app import create_app
 from fdcell_service.examples import EXAMPLES
 from fdcell_service.settings import Settings
 
 ROOT = Path(__file__).parent.parent
 SPEC = ROOT / "openapi" / "openapi.json"
+REFERENCE = ROOT / "docs" / "reference.md"
 REQUESTS = ROOT / "examples" / "requests"
+
+
+def _table(header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+
+
+def _field_row(name, schema):
+    allowed = " or ".join(f"`{choice}`" for choice in schema.get("enum", ()))
+    if name in NUMERIC_RANGES:
+        low, high, _ = NUMERIC_RANGES[name]
+        above = "above " if "exclusiveMinimum" in schema else ""
+        allowed = f"{above}{low:,.10g} to {high:,.10g}"
+    default = json.dumps(getattr(Scenario(), name)).removesuffix(".0")
+    return [f"`{name}`", f"`{default}`", allowed, " ".join(schema["description"].split())]
+
+
+def _reference():
+    fields = [_field_row(*item) for item in Scenario.model_json_schema()["properties"].items()]
+    metrics = [[f"`{name}`", m.unit, m.description] for name, m in METRICS.items()]
+    return (
+        "# Reference\n\n`scripts/generate` writes this page from the code.\n\n## Scenario\n\n"
+        "A receiver must null fewer directions than it has antennas.\n\n"
+        + _table(["Field", "Default", "Range", "Meaning"], fields)
+        + "\n## Metrics\n\nFor sweeps and solving. [The model](model.md) defines them.\n\n"
+        + _table(["Metric", "Unit", "Meaning"], metrics)
+    )
 
 
 def generated_files():
     documents = {SPEC: create_app(Settings()).openapi()}
     for route, examples in EXAMPLES.items():
         documents |= {REQUESTS / route / f"{name}.json": e.body for name, e in examples.items()}
-    return {p: json.dumps(doc, indent=2, ensure_ascii=False) + "\n" for p, doc in documents.items()}
+    files = {p: json.dumps(d, indent=2, ensure_ascii=False) + "\n" for p, d in documents.items()}
+    return files | {REFERENCE: _reference()}
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.generated import REQUESTS, ROOT, SPEC, generated_files
+from tests.generated import REFERENCE, REQUESTS, ROOT, SPEC, generated_files
 
 
 def answer(client, name):
@@ -37,7 +37,9 @@ def python(*arguments, **options):
 
 
 def test_generated_files_are_current():
-    on_disk = {path: path.read_text(encoding="utf-8") for path in [SPEC, *REQUESTS.glob("*/*")]}
+    on_disk = {
+        path: path.read_text(encoding="utf-8") for path in [SPEC, REFERENCE, *REQUESTS.glob("*/*")]
+    }
     assert on_disk == generated_files(), "run scripts/generate"
 
 

@@ -1,0 +1,77 @@
+"""The docs' requests give the answers that the docs show, and their references resolve."""
+
+import json
+import re
+import subprocess
+from decimal import Decimal
+
+import pytest
+
+import fdcell
+from fdcell_service.settings import Settings
+from tests.generated import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def assert_shows(shown, actual):
+    """`shown` is `actual` with fields and trailing items left out, and numbers rounded."""
+    if isinstance(shown, dict):
+        for key, value in shown.items():
+            assert_shows(value, actual[key])
+    elif isinstance(shown, list):
+        for value, actual_value in zip(shown, actual[: len(shown)], strict=True):
+            assert_shows(value, actual_value)
+    elif isinstance(shown, Decimal):
+        assert Decimal(actual).quantize(shown) == shown
+    else:
+        assert shown == actual
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/walkthrough.md", "docs/api.md"])
+def test_requests_give_the_answers_shown(name, service, find_program):
+    find_program("curl")
+    blocks = re.findall(r"```(\w*)\n(.*?)```", (ROOT / name).read_text(), re.DOTALL)
+    variables, checked = "", 0
+    for position, (language, code) in enumerate(blocks):
+        if language == "sh" and re.match(r"\w+='", code):
+            variables += code
+        elif language == "sh" and code.startswith("curl"):
+            script = variables + code.replace("localhost:8000", service.url)
+            output = subprocess.run(["sh", "-c", script], capture_output=True, check=True).stdout
+            kind, shown = blocks[position + 1]
+            if kind == "csv":
+                actual = [line.split(",") for line in output.decode().split()]
+                header, *rows = (line.split(",") for line in shown.split())
+                assert_shows([header, *([Decimal(cell) for cell in row] for row in rows)], actual)
+            else:
+                answer = json.loads(output)
+                assert_shows(json.loads(shown, parse_float=Decimal), answer)
+                variables += f"ID={answer['id']}\n" if "id" in answer else ""
+            checked += 1
+    assert checked
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_resolve(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text().lower(), anchor
+
+
+def test_the_papers_results_name_real_routes_functions_and_tests(client):
+    rows = [row for row in (ROOT / "docs/model.md").read_text().splitlines() if "| `test_" in row]
+    tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
+    routes = client.get("/openapi.json").json()["paths"]
+    assert rows
+    for row in rows:
+        route_names, functions, (test,) = (re.findall("`(.*?)`", c) for c in row.split("|")[2:5])
+        assert all(name in routes or name in fdcell.Scenario.model_fields for name in route_names)
+        assert set(functions) <= set(fdcell.__all__)
+        assert f"def {test}(" in tests
+
+
+def test_every_setting_is_documented():
+    page = (ROOT / "docs/operations.md").read_text()
+    assert [name for name in Settings.model_fields if f"`FDCELL_{name.upper()}`" not in page] == []
