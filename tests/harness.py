@@ -26,7 +26,7 @@ def wait_until(condition, *, timeout_s=60, what=""):
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"gave up after {timeout_s} s waiting for {what or condition}")
-        time.sleep(0.05)
+        time.sleep(0.1)
     return value
 
 

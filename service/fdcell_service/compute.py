@@ -70,9 +70,8 @@ class Compute:
         )
 
     def warm_up(self) -> None:
-        """Start the processes for middling work, so that no request waits for their imports."""
-        for _ in range(_MIDDLING_PROCESSES):
-            self._middling.pool.submit(os.getpid)
+        """Start one process for middling work, so that the first request need not wait for it."""
+        self._middling.pool.submit(os.getpid)
 
     async def run(self, work: Callable[[], _Result], cost_s: float) -> _Result:
         """Do `work`, which must be picklable."""

@@ -66,7 +66,7 @@ def test_its_commands_work_together(tmp_path, find_program):
             "maxmemory-policy": "noeviction",
         }
 
-        request = {"half_width": 2e-5, "seed": 5}
+        request = {"half_width": 4e-5, "seed": 5}
         job_id = client.submit(**request)
         wait_until(lambda: client.job(job_id)["progress"])
         assert workers[0].stop() == 0  # scaling down mid-job

@@ -5,8 +5,7 @@ import math
 import mpmath
 import pytest
 from scipy.integrate import quad
-from scipy.special import gammaincc, hyp2f1
-from scipy.stats import ncx2
+from scipy.special import gammaincc, hyp2f1, i0e
 
 import fdcell
 from fdcell import Scenario
@@ -124,8 +123,8 @@ def test_nulling_against_one_integral_when_partners_are_silent(exponent, nulled)
     assert expected * (1 - faint) - 1e-8 <= got <= expected + 1e-8
 
 
-@pytest.mark.parametrize(("antennas", "k_factor"), [(2, 3), (16, 50), (256, 300)])
-def test_exact_self_interference_against_the_noncentral_chi_square(antennas, k_factor):
+@pytest.mark.parametrize(("antennas", "k_factor"), [(2, 3), (16, 50), (256, 1e4)])
+def test_exact_self_interference_against_the_rice_density(antennas, k_factor):
     """With one transmit antenna and no other cell, success is P(Gamma(N) > load·S)."""
     attenuation_db = 45.0824 - 10 * math.log10(antennas)
     scenario = Scenario(
@@ -137,12 +136,13 @@ def test_exact_self_interference_against_the_noncentral_chi_square(antennas, k_f
     scatter = 40**4 * 10 ** ((24 - 43 - attenuation_db) / 10) / (k_factor + 1)
 
     def given_alignment(share):
-        law = ncx2(2, 2 * k_factor * antennas * share)
-        success = quad(
-            lambda x: ncx2.pdf(x, *law.args) * gammaincc(antennas, scatter * x / 2),
-            *law.ppf([1e-13, 1 - 1e-13]),
-            epsabs=1e-10,
-        )[0]
+        direct = math.sqrt(k_factor * antennas * share)
+
+        def given_amplitude(r):
+            rice = 2 * r * math.exp(-((r - direct) ** 2)) * i0e(2 * r * direct)
+            return rice * gammaincc(antennas, scatter * r * r)
+
+        success = quad(given_amplitude, max(direct - 7, 0), direct + 7, epsabs=1e-10)[0]
         return success * (antennas - 1) * (1 - share) ** (antennas - 2)
 
     expected = quad(given_alignment, 0, min(1, 4 / antennas * (1 + 40 / antennas)), epsabs=1e-9)[0]

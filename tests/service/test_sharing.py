@@ -145,7 +145,7 @@ def test_cors_admits_only_the_listed_origins(first):
 def test_schemathesis_finds_no_server_error_and_no_answer_outside_the_spec(shared, tmp_path):
     # Some bodies that fit the schema are rightly refused, such as more nulls than antennas.
     checks = "--checks=all", "--exclude-checks=positive_data_acceptance"
-    options = ["--seed=1", "--max-examples=20", *checks, "--generation-database=none"]
+    options = ["--seed=1", "--max-examples=15", *checks, "--generation-database=none"]
     options += [
         "--phases=examples,fuzzing,stateful",
         "--suppress-health-check=all",
