@@ -130,7 +130,8 @@ def api(
 def worker(
     workers: Workers = None,
     heartbeat_file: Annotated[
-        Path | None, typer.Option(help="For health checks: touched every 2 s while connected.")
+        Path | None,
+        typer.Option(help="For health checks: touched every few seconds while connected."),
     ] = None,
 ) -> None:
     """Run a worker alone, on the Redis at FDCELL_REDIS_URL."""

@@ -69,8 +69,11 @@ class Solution(Answer):
     metric: str
     target: float
     searched: Interval
+    """The range of the field that was searched."""
     crossings: list[Crossing]
+    """Where the metric passes the target."""
     intervals: list[Interval]
+    """Where the metric is at least the target."""
     best: CurvePoint | None
     """The highest the metric gets: how near it comes, if the target is never met."""
 
@@ -81,6 +84,7 @@ class SolveRequest(Question):
     vary: NumericFieldName
     """The numeric scenario field to vary."""
     metric: MetricName
+    """The quantity to compare with the target."""
     target: Number
     """The value that the metric should reach or exceed."""
     between: Annotated[list[Number], Field(min_length=2, max_length=2)] | None = None

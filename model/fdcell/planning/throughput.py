@@ -38,8 +38,11 @@ class Throughput(Answer):
     half_duplex_bps_per_hz: float
     """The half-duplex success times log₂(1 + θ)."""
     full_duplex_bps_per_hz_per_km2: float
+    """full_duplex_bps_per_hz times the density."""
     min_full_duplex_bps_per_hz_per_km2: float | None
+    """min_full_duplex_bps_per_hz times the density."""
     half_duplex_bps_per_hz_per_km2: float
+    """half_duplex_bps_per_hz times the density."""
     gain: float | None
     """Exact full-duplex over half-duplex efficiency. Above 1, full duplex pays on the uplink."""
     min_gain: float | None

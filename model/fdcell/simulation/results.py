@@ -13,9 +13,13 @@ class Estimate(Output):
     """A simulated probability with its 95% confidence interval, which is never of zero width."""
 
     estimate: float
+    """The probability of success."""
     standard_error: float
+    """Its standard error, with an allowance for events too rare to have been seen."""
     ci_low: float
+    """The lower end of the interval."""
     ci_high: float
+    """The upper end of the interval."""
 
 
 class SinrPercentile(Output):
@@ -42,6 +46,7 @@ class SimulatedPoint(Output):
 
     scenario: Scenario
     trials: int
+    """The networks drawn."""
     uplink: Estimate
     downlink: Estimate
     end_to_end: Estimate

@@ -22,7 +22,8 @@ export function stopSimulation(status = "") {
 
 async function runJob({ body, takeEstimates, takeResult }, signal, onProgress) {
   // The submission is never aborted: the job's id is needed to cancel it.
-  let job = await call("v1/simulations", { body });
+  const headers = { "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") };
+  let job = await call("v1/simulations", { body, headers });
   const path = (link) => job.links[link].slice(1);
   try {
     while (!job.finished_at) {
