@@ -14,7 +14,7 @@ from fdcell.planning.solving import Solution, solve
 from fdcell.planning.sweeps import Sweep, sweep
 from fdcell.planning.throughput import Throughput, throughput
 from fdcell.scenario import Scenario
-from fdcell.simulation.plan import simulate
+from fdcell.simulation.in_process import simulate
 from fdcell.simulation.results import Simulation
 
 __all__ = [

@@ -88,10 +88,13 @@ def test_the_engines_agree_with_each_other_and_the_analysis(scenario):
 @given(scenarios(EXTREME, antennas=(1, 2, 5, 34)))
 def test_every_corner_simulates_correctly(scenario):
     exact = fdcell.success_probability(scenario)
-    for options in ({"trials": 256}, {"trials": 64, "engine": "channel"}):
-        simulated = point(scenario, **options)
-        assert_agrees(simulated.uplink, exact.uplink.success)
-        assert_agrees(simulated.downlink, exact.downlink.success)
+    fast, channel = point(scenario, trials=256), point(scenario, trials=64, engine="channel")
+    for hop in ("uplink", "downlink"):
+        truth = getattr(exact, hop).success
+        assert_agrees(getattr(fast, hop), truth)
+        # So few counts are not normal. This is the exact test at the same four-sigma level.
+        fewest, most = binom.interval(1 - 6.3e-5, 64, truth)
+        assert fewest <= 64 * getattr(channel, hop).estimate <= most
     mmse = point(scenario, engine="channel", combiner="mmse", trials=4, sinr_percentiles=[50])
     assert mmse.end_to_end.estimate <= mmse.uplink.estimate
 

@@ -149,7 +149,7 @@ def test_listing_is_newest_first_and_paged(client):
 
 
 def test_events_run_until_the_job_ends(client):
-    with client.stream("GET", f"/v1/jobs/{client.submit(trials=1_500_000)}/events") as stream:
+    with client.stream("GET", f"/v1/jobs/{client.submit(trials=3_000_000)}/events") as stream:
         assert stream.headers["content-type"].startswith("text/event-stream")
         jobs = [json.loads(line[5:]) for line in stream.iter_lines() if line.startswith("data:")]
     progress = [job["progress"] for job in jobs]

@@ -30,7 +30,7 @@ def shared(tmp_path_factory, redis_server):
         "max_heavy_requests": 1,
         "max_request_cost_s": 5,
         "max_job_cost_s": 2,
-        "result_ttl_s": 4,
+        "result_ttl_s": 8,
         "log_level": "debug",
     }
     with Service(tmp_path_factory.mktemp("shared"), "--workers", 1, **settings) as service:

@@ -7,20 +7,17 @@ the first chunk that satisfies the rule; any chunks computed beyond it are disca
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from fdcell.grid import Axis
 from fdcell.notes import IMPERFECT_ESTIMATE, distinct, scenario_notes
 from fdcell.questions import Note
-from fdcell.scenario import PAPER_SCENARIO, Scenario
 from fdcell.simulation.channel import ChannelEngine
 from fdcell.simulation.fast import FastEngine
 from fdcell.simulation.request import SimulationRequest
-from fdcell.simulation.results import Combiner, EngineName, SimulatedPoint, Simulation
+from fdcell.simulation.results import SimulatedPoint, Simulation
 from fdcell.simulation.sobol import direction_numbers
 from fdcell.simulation.tally import Tally
 
@@ -195,76 +192,3 @@ class Plan:
             axis_fields=[name for axis in self._grid.axes for name in axis.fields],
             points=points,
         )
-
-
-def _complete(run: Run) -> list[SimulatedPoint]:
-    tally, index = run.compute(0), 1
-    while run.expected_trials(points := run.engine.points(tally)) > tally.trials:
-        tally, index = tally.plus(run.compute(index)), index + 1
-    return points
-
-
-def simulate(
-    scenario: Scenario = PAPER_SCENARIO,
-    *,
-    axes: Sequence[Axis | Mapping[str, Any]] | None = None,
-    engine: EngineName = "fast",
-    seed: int | None = None,
-    trials: int | None = None,
-    half_width: float | None = None,
-    max_trials: int | None = None,
-    combiner: Combiner = "pzf",
-    sinr_percentiles: Sequence[float] | None = None,
-    si_histogram: bool = False,
-) -> Simulation:
-    """Run a Monte Carlo simulation in this process, with the same result as the service's job.
-
-    It stops after `trials`, or once every 95% interval is within `half_width` (by default 0.001)
-    of its estimate or `max_trials` are spent. The last three options need `engine="channel"`.
-    """
-    request = {
-        "scenario": scenario,
-        "axes": axes,
-        "engine": engine,
-        "seed": seed,
-        "trials": trials,
-        "half_width": half_width,
-        "max_trials": max_trials,
-        "combiner": combiner,
-        "sinr_percentiles": sinr_percentiles,
-        "si_histogram": si_histogram,
-    }
-    plan = Plan(SimulationRequest.model_validate(request))
-    return plan.result(_complete(plan.run(index)) for index in range(plan.run_count))
-
-
-class OverBudgetError(Exception):
-    """A request needs more work than is allowed."""
-
-    def __init__(self, field: str, detail: str) -> None:
-        super().__init__(field, detail)
-        self.field, self.detail = field, detail
-
-
-def within_budget(request: SimulationRequest, budget_s: float) -> SimulationRequest:
-    """The resolved request, with `max_trials` lowered so that its work fits in `budget_s`.
-
-    Raises `OverBudgetError` if it cannot fit.
-    """
-    plan = Plan(request)
-    round_s = sum(plan.run(index).engine.trial_cost_s for index in range(plan.run_count))
-    affordable, request = int(budget_s / round_s), plan.request
-    needed = plan.run(0).min_trials
-    if needed > affordable:
-        field, mend = (
-            ("trials", "Lower trials") if request.trials else ("half_width", "Widen half_width")
-        )
-        raise OverBudgetError(
-            field,
-            f"This job needs at least {needed * round_s:,.0f} s of work; the limit is "
-            f"{budget_s:,.0f} s, or {affordable:,} trials a point. {mend}, or use fewer points or "
-            "antennas.",
-        )
-    if request.max_trials is not None and request.max_trials > affordable:
-        return request.model_copy(update={"max_trials": affordable})
-    return request

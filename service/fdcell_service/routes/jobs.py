@@ -12,7 +12,7 @@ from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
 from fastapi.sse import EventSourceResponse
 
 from fdcell import Simulation
-from fdcell.simulation.plan import OverBudgetError, within_budget
+from fdcell.simulation.budget import OverBudgetError, within_budget
 from fdcell.simulation.request import SimulationRequest
 from fdcell_service import problems
 from fdcell_service.examples import body_with_examples
