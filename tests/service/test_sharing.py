@@ -175,6 +175,8 @@ def test_no_secret_reaches_a_log_or_redis(shared, first, redis_server):
     first.post(f"/v1/bounds?key={KEYS[0]}", headers={"X-Request-ID": KEYS[0]})
     first.submit(trials=32)
     assert "secret" not in " ".join(redis_server.client.keys())
+    # A worker that holds a chunk is not polling, and would not log the loss of its broker.
+    wait_until(lambda: not redis_server.client.keys("fdcell:open:*"))
     redis_server.kill_all()
     problem(first.get("/readyz"), 503)
     wait_until(lambda: "Connection to broker lost" in shared.log)
