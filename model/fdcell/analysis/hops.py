@@ -72,9 +72,7 @@ class Side(ABC):
     def other_cells(self, method: Method) -> Source:
         """All other cells: Theorems 1 to 4, or Corollaries 1, 3 and 4."""
         if method in ("lower", "upper"):
-            delta = 2 / self.linear.scenario.pathloss_exponent
-            share = 1 if method == "lower" else (1 + delta) / 2
-            return self._unpaired_nodes(math.sqrt(share) * math.hypot(*self.link.reach_m.values()))
+            return self._unpaired_nodes(self.bounding_reach_m(method))
         density, nulled, reach_m = self.density, self.link.nulled_nearest, self.link.reach_m
         if not nulled:  # either anchor gives the same Υ, and the weaker needs fewer angles
             weaker = min(reach_m, key=reach_m.__getitem__)
@@ -83,6 +81,12 @@ class Side(ABC):
         if method == "paper":
             return Exponent(nulling.mean_distance_upsilon(shape, density, nulled) * -density)
         return Counts(nulling.exact_counts(shape, density, range(nulled, nulled + 1))[0])
+
+    def bounding_reach_m(self, bound: Method) -> float:
+        """The reach of a lone node whose area is Corollary 1's Υmax (lower) or Υmin (upper)."""
+        delta = 2 / self.linear.scenario.pathloss_exponent
+        share = 1 if bound == "lower" else (1 + delta) / 2
+        return math.sqrt(share) * math.hypot(*self.link.reach_m.values())
 
     def _unpaired_nodes(self, reach_m: float) -> PowerLaw:
         exponent = self.linear.scenario.pathloss_exponent
@@ -122,7 +126,7 @@ class Downlink(Side):
         if self.link.nulls_own:
             return []
         if method == "upper" or scenario.node_placement == "opposite":
-            return [self._uplink_node_at(scenario.uplink_distance_m + scenario.downlink_distance_m)]
+            return [self.opposite_uplink_node()]
         if method == "lower":
             gap_m = abs(scenario.uplink_distance_m - scenario.downlink_distance_m)
             return [
@@ -133,6 +137,11 @@ class Downlink(Side):
             shape.mesh, scenario.downlink_distance_m / scenario.uplink_distance_m
         )
         return [Counts(series.one_minus(shape.partner_deficit(ring)))]
+
+    def opposite_uplink_node(self) -> Gamma:
+        """The cell's own uplink node at its furthest, R̃ + R̂ away."""
+        scenario = self.linear.scenario
+        return self._uplink_node_at(scenario.uplink_distance_m + scenario.downlink_distance_m)
 
     def _uplink_node_at(self, distance_m: float) -> Gamma:
         ratio = self.link.reach_m["uplink"] / distance_m

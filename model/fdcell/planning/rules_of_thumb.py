@@ -5,6 +5,7 @@ import math
 from scipy.special import betainc, betaincc, expit
 
 from fdcell.analysis.cells import lone_node_area
+from fdcell.analysis.hops import Downlink
 from fdcell.analysis.rician import RicianLaw
 from fdcell.questions import Output
 from fdcell.units import M2_PER_KM2, Linear, Link
@@ -48,12 +49,6 @@ def _nearest_bs_side(linear: Linear, link: Link) -> float:
     return float(lone_node_area(closeness, exponent) / math.pi * share)
 
 
-def _opposite_load(linear: Linear) -> float:
-    scenario = linear.scenario
-    apart_m = scenario.uplink_distance_m + scenario.downlink_distance_m
-    return math.pow(linear.downlink.reach_m["uplink"] / apart_m, scenario.pathloss_exponent)
-
-
 def _against_nearest_bs(what: str, log_loss: float, right: float, antennas: int) -> Rule:
     left = 4 / math.pi * log_loss
     return Rule(
@@ -85,7 +80,7 @@ def corollary_7(linear: Linear) -> Rule:
     """
     return _against_nearest_bs(
         "cell's own uplink node",
-        math.log1p(_opposite_load(linear)),
+        math.log1p(Downlink(linear).opposite_uplink_node().load.item()),
         _nearest_bs_side(linear, linear.downlink),
         linear.scenario.downlink_rx_antennas,
     )
@@ -106,12 +101,9 @@ def corollary_8(linear: Linear) -> DensityRule:
             applies=False,
             max_density_per_km2=None,
         )
-    delta, load = 2 / scenario.pathloss_exponent, _opposite_load(linear)
-    upsilon_min_m2 = (
-        (1 + delta)
-        / 2
-        * lone_node_area(math.hypot(*linear.downlink.reach_m.values()), scenario.pathloss_exponent)
-    )
+    side, delta = Downlink(linear), 2 / scenario.pathloss_exponent
+    load = side.opposite_uplink_node().load.item()
+    upsilon_min_m2 = lone_node_area(side.bounding_reach_m("upper"), scenario.pathloss_exponent)
     limit_per_m2 = load**2 / (1 + load) / (delta * upsilon_min_m2)
     density = linear.density_per_m2.item()
     return DensityRule(
