@@ -98,7 +98,7 @@ def serve(
     from fdcell_service.launch.serve import serve_all
 
     serve_all(
-        partial(listen, host, port, may_be_public=allow_no_keys or bool(settings.api_keys)),
+        partial(listen, host, port, settings, allow_no_keys=allow_no_keys),
         port=port,
         workers=workers or _cores(),
         data_dir=data_dir,
@@ -116,7 +116,7 @@ def api(
     """Run the API alone. Simulations need FDCELL_REDIS_URL and a worker."""
     settings = _settings()
     if fd is None:
-        listener = listen(host, port, may_be_public=allow_no_keys or bool(settings.api_keys))
+        listener = listen(host, port, settings, allow_no_keys=allow_no_keys)
         print_urls(listener)
     else:  # `serve` has opened the port
         listener = socket.socket(fileno=fd)

@@ -12,6 +12,12 @@ const RECEIVERS = [
 
 const isLogarithmic = (name) => /_m$|_km2$|k_factor/.test(name);
 
+/** `count` whole numbers, evenly spread from `start` to `stop`. */
+export function wholeSteps(start, stop, count) {
+  const at = (i) => Math.round(start + ((stop - start) * i) / Math.max(count - 1, 1));
+  return Array.from({ length: count }, (_, i) => at(i));
+}
+
 /** A range around the scenario's value, in which the nulls fit the antennas. */
 export function defaultRange(name, scenario) {
   const { min, max, type, unit } = FIELDS.get(name);
@@ -39,6 +45,5 @@ export function axisFor({ x: field, from, to, scenario }) {
     return { field, start, stop, count: POINTS, scale };
   }
   const count = Math.min(Math.ceil(Math.abs(stop - start)) + 1, MAX_WHOLE_POINTS) || 1;
-  const at = (i) => Math.round(start + ((stop - start) * i) / Math.max(count - 1, 1));
-  return { field, values: Array.from({ length: count }, (_, i) => at(i)) };
+  return { field, values: wholeSteps(start, stop, count) };
 }

@@ -1,5 +1,6 @@
 // A chart of sweeps. The last axis runs along x; each combination of the others is a curve.
 
+import { wholeSteps } from "./axes.js";
 import { colour, line } from "./drawing.js";
 import { FIELDS, METRICS } from "./spec.js";
 import { valueOf } from "./state.js";
@@ -168,10 +169,7 @@ export class SweepChart {
    * A gain or an efficiency is a known multiple of a success probability, which `sweep` gives.
    */
   async simulations(halfWidth, sweep) {
-    const count = Math.min(SIMULATED_POINTS, this.length);
-    const picked = Array.from({ length: count }, (_, i) =>
-      Math.round((i * (this.length - 1)) / Math.max(count - 1, 1)),
-    );
+    const picked = wholeSteps(0, this.length - 1, Math.min(SIMULATED_POINTS, this.length));
     const values = picked.map((position) => this.curves[0].rows[position][this.x]);
     const hop = hopOf(this.metric);
     const exact = this.metric.replace(/^min_/, "");

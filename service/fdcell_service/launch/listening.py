@@ -9,12 +9,15 @@ import uvicorn
 from fdcell_service.launch import StartupError
 from fdcell_service.settings import Settings
 
+PORT_IN_USE = "port {port} is already in use. Pass another with --port."
+
 _GRACE_S = 5
 _BACKLOG = 2048
 
 
-def listen(host: str, port: int, *, may_be_public: bool) -> socket.socket:
-    """A listening socket. Only a loopback address is allowed, unless `may_be_public`."""
+def listen(host: str, port: int, settings: Settings, *, allow_no_keys: bool) -> socket.socket:
+    """A listening socket. An address beyond loopback needs keys, or `allow_no_keys`."""
+    may_be_public = allow_no_keys or bool(settings.api_keys)
     try:
         found = socket.getaddrinfo(
             host or None, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE
@@ -28,9 +31,7 @@ def listen(host: str, port: int, *, may_be_public: bool) -> socket.socket:
         return socket.create_server(address, family=family, backlog=_BACKLOG)
     except (OSError, UnicodeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
-            raise StartupError(
-                f"port {port} is already in use. Pass another with --port."
-            ) from None
+            raise StartupError(PORT_IN_USE.format(port=port)) from None
         raise StartupError(
             f"cannot listen on {host}:{port}: {error}. Check --host and --port."
         ) from None

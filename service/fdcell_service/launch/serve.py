@@ -12,7 +12,7 @@ from pathlib import Path
 
 from fdcell_service.launch import StartupError
 from fdcell_service.launch.embedded_redis import embedded_redis
-from fdcell_service.launch.listening import base_url, print_urls
+from fdcell_service.launch.listening import PORT_IN_USE, base_url, print_urls
 from fdcell_service.launch.supervisor import Child, sole_supervisor
 
 _TICK_S = 0.1
@@ -56,7 +56,7 @@ def serve_all(
         busy = f"the data directory {data_dir} is in use. Pass another with --data-dir."
         if server_binary is None:  # no data is kept here, so only the port must be ours
             lock_name = f"port-{port or os.getpid()}.lock"
-            busy = f"port {port} is already in use. Pass another with --port."
+            busy = PORT_IN_USE.format(port=port)
         try:
             data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
             environment = stack.enter_context(sole_supervisor(data_dir / lock_name, busy))
