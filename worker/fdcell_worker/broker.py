@@ -58,10 +58,7 @@ def create_celery(redis_url: str) -> Celery:
         worker_enable_prefetch_count_reduction=False,
         worker_cancel_long_running_tasks_on_connection_loss=False,
         worker_enable_remote_control=False,
-        worker_hijack_root_logger=False,
-        worker_redirect_stdouts=False,
         broker_connection_retry_on_startup=True,
-        broker_connection_max_retries=None,
         broker_channel_error_retry=True,
         broker_transport_options={
             # Kombu's own redelivery is slow, can be blocked by a stale lock, and has no limit.
