@@ -5,7 +5,7 @@ from statistics import median
 
 import fdcell
 from benchmarks.measuring import print_table, service, timed_s
-from fdcell.analysis import mesh
+from fdcell.links import mesh
 from tests.model.strategies import STREET
 from tests.references import nested_quad_success
 

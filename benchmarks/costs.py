@@ -3,11 +3,11 @@
 from benchmarks.analysis import BOTH_HOPS, DENSITIES, THRESHOLDS_BY_POWERS
 from benchmarks.measuring import print_table, timed_s
 from benchmarks.sites import drawn_sites
-from fdcell.planning.ranking import ReceiversRequest
-from fdcell.planning.solving import SolveRequest
-from fdcell.planning.success import SuccessProbabilityRequest
-from fdcell.planning.sweeps import SweepRequest
-from fdcell.planning.verdicts import VerdictRequest
+from fdcell.links.questions.receivers import ReceiversRequest
+from fdcell.links.questions.solve import SolveRequest
+from fdcell.links.questions.success import SuccessProbabilityRequest
+from fdcell.links.questions.sweep import SweepRequest
+from fdcell.links.questions.verdict import VerdictRequest
 from fdcell.site_lists.request import SitesRequest
 from tests.model.strategies import STREET
 

@@ -5,7 +5,7 @@ from statistics import median
 
 from benchmarks.measuring import print_table, service, timed_s
 from benchmarks.sites import drawn_sites, largest_process_mb
-from fdcell.planning.sweeps import SweepRequest
+from fdcell.links.questions.sweep import SweepRequest
 from fdcell.site_lists.request import SitesRequest
 from tests.model.strategies import STREET
 

@@ -3,10 +3,10 @@
 import json
 from pathlib import Path
 
-from fdcell.csv_text import to_csv
-from fdcell.planning.metrics import METRICS
-from fdcell.scenario import NUMERIC_RANGES, Scenario
-from fdcell.site_lists.site import OVERRIDES
+from fdcell.inputs.scenario import NUMERIC_RANGES, Scenario
+from fdcell.inputs.site import OVERRIDES
+from fdcell.links.metrics.definitions import METRICS
+from fdcell.results.csv_text import to_csv
 from fdcell_service.app import create_app
 from fdcell_service.example_sites import TOWN_SITES
 from fdcell_service.examples import EXAMPLES

@@ -5,24 +5,24 @@ Interference Cancellation". The names in `__all__` are the public interface; sub
 internal. Invalid input raises `pydantic.ValidationError`, which is a `ValueError`.
 """
 
-from fdcell.analysis.closed_forms import Bounds, bounds
-from fdcell.grid import Axis
-from fdcell.planning.leakage import SelfInterference, self_interference
-from fdcell.planning.path_losses import PathLoss, path_loss
-from fdcell.planning.ranking import Receivers, receivers
-from fdcell.planning.solving import Solution, solve
-from fdcell.planning.success import SuccessProbability, success_probability
-from fdcell.planning.sweeps import Sweep, sweep
-from fdcell.planning.throughput import Throughput, throughput
-from fdcell.planning.verdicts import Verdict, verdict
-from fdcell.scenario import Scenario
-from fdcell.simulation.in_process import simulate
-from fdcell.simulation.results import Simulation
+from fdcell.inputs.axes import Axis
+from fdcell.inputs.scenario import Scenario
+from fdcell.inputs.site import Site
+from fdcell.links.paper.bounds import Bounds, bounds
+from fdcell.links.questions.path_loss import PathLoss, path_loss
+from fdcell.links.questions.receivers import Receivers, receivers
+from fdcell.links.questions.self_interference import SelfInterference, self_interference
+from fdcell.links.questions.solve import Solution, solve
+from fdcell.links.questions.success import SuccessProbability, success_probability
+from fdcell.links.questions.sweep import Sweep, sweep
+from fdcell.links.questions.throughput import Throughput, throughput
+from fdcell.links.questions.verdict import Verdict, verdict
+from fdcell.links.simulation.in_process import simulate
+from fdcell.links.simulation.results import Simulation
 from fdcell.site_files.reading import read_sites
 from fdcell.site_files.results import SiteImport
 from fdcell.site_lists.request import sites
 from fdcell.site_lists.results import Sites
-from fdcell.site_lists.site import Site
 
 __version__ = "0.2.0"
 

@@ -10,7 +10,7 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.routing import APIRoute
 
-from fdcell.inputs import shown
+from fdcell.inputs.base import shown
 from fdcell_service.compute import until_client_leaves
 from fdcell_service.json_bodies import BadJsonError, parse_object
 from fdcell_service.problems import (

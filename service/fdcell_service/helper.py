@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 
-from fdcell.questions import Question
+from fdcell.results.answers import Question
 
 
 def start_helper(niceness: int) -> None:

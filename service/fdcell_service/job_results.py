@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from pydantic_core import to_json
 
-from fdcell.columns import Columns
-from fdcell.csv_text import DecimalMark
-from fdcell.planning.sweeps import SweepWork, sweep_from_columns
-from fdcell.simulation.work import SimulationWork
-from fdcell.site_files.writing import FileFormat
+from fdcell.links.questions.sweep import SweepWork, sweep_from_columns
+from fdcell.links.simulation.work import SimulationWork
+from fdcell.results.columns import Columns
+from fdcell.results.csv_text import DecimalMark
+from fdcell.site_lists.files import FileFormat
 from fdcell.site_lists.request import SitesWork, sites_from_columns
 from fdcell_service.site_bodies import sites_file
 from fdcell_service.tables import Table, rows_table, simulation_table

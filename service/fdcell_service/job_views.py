@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from fdcell.questions import Note, Output
-from fdcell.simulation.work import PointSoFar, SimulationWork, points_so_far
+from fdcell.links.simulation.work import PointSoFar, SimulationWork, points_so_far
+from fdcell.results.answers import Note, Output
 from fdcell_worker.jobs import Jobs
 from fdcell_worker.records import JobRecord, JobStatus
 

@@ -5,7 +5,7 @@ import re
 from itertools import islice
 from typing import Any
 
-from fdcell.inputs import shown
+from fdcell.inputs.base import shown
 
 _MAX_DEPTH = 16
 _MAX_FIELDS = 1000

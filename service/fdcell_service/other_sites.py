@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from fdcell.inputs import shown
+from fdcell.inputs.base import shown
 from fdcell_service.problems import ForbiddenError, problem_response
 from fdcell_service.settings import Settings
 

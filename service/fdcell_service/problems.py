@@ -12,8 +12,8 @@ from pydantic_core import ErrorDetails
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from fdcell.inputs import explain
-from fdcell.questions import Output
+from fdcell.inputs.base import explain
+from fdcell.results.answers import Output
 from fdcell.site_files.refusals import Choices
 
 PROBLEM_MEDIA_TYPE = "application/problem+json"

@@ -6,11 +6,11 @@ Bytes go to a helper process and bytes come back: 100,000 models would take seco
 from pydantic import ValidationError
 
 from fdcell import Sites
-from fdcell.csv_text import DecimalMark
-from fdcell.inputs import reject
-from fdcell.site_files.writing import FileFormat, write_sites
+from fdcell.inputs.base import reject
+from fdcell.inputs.site import MAX_SITES
+from fdcell.results.csv_text import DecimalMark
+from fdcell.site_lists.files import FileFormat, write_sites
 from fdcell.site_lists.request import SitesRequest, SitesWork
-from fdcell.site_lists.site import MAX_SITES
 from fdcell.work import Order
 from fdcell_service.json_bodies import BadJsonError, TooMuchJsonError, parse_object
 

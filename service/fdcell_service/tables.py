@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, NamedTuple
 from fastapi import Depends, Query, Request, Response
 
 from fdcell import PathLoss, Simulation, Sweep
-from fdcell.csv_text import DecimalMark, to_csv
-from fdcell.display.rows import rows_of
-from fdcell.questions import Note
-from fdcell.site_files.writing import FileFormat
+from fdcell.results.answers import Note
+from fdcell.results.csv_text import DecimalMark, to_csv
+from fdcell.results.display.rows import rows_of
+from fdcell.site_lists.files import FileFormat
 
 NOTES_HEADER = "X-Fdcell-Notes"
 CSV_RESPONSE: dict[int | str, dict[str, Any]] = {

@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from fdcell import Scenario
-from fdcell.planning.metrics import METRICS
+from fdcell.links.metrics.definitions import METRICS
 from fdcell_service.examples import EXAMPLES
 from tests.harness import Service, wait_until
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import fdcell
-from fdcell.columns import Columns
-from fdcell.planning import grid_points
-from fdcell.planning.metrics import METRICS
-from fdcell.planning.sweeps import SweepRequest
-from fdcell.questions import Note
+from fdcell.links.metrics import grid_points
+from fdcell.links.metrics.definitions import METRICS
+from fdcell.links.questions.sweep import SweepRequest
+from fdcell.results.answers import Note
+from fdcell.results.columns import Columns
 from fdcell.site_lists import chunks
 from fdcell.site_lists.request import SitesRequest
 from fdcell_worker.loaded_work import LoadedWork

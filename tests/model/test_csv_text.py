@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fdcell.csv_text import to_csv
+from fdcell.results.csv_text import to_csv
 
 NUMBERS = st.floats(allow_nan=False, allow_infinity=False).filter(lambda x: abs(x) >= 1e-307)
 TEXTS = st.text("=+-@'\",;\t\r\n 0aŁ") | st.text()

@@ -11,11 +11,11 @@ from scipy.special import gammaincc, gammainccinv
 
 import fdcell
 from fdcell import Scenario
-from fdcell.curves import interferers, poisson, reception
-from fdcell.planning.evaluator import Evaluator
-from fdcell.planning.metrics import CELL_METRICS
-from fdcell.scenario import changed
-from fdcell.units import paths_of
+from fdcell.inputs.scenario import changed
+from fdcell.inputs.units import paths_of
+from fdcell.links.curves import interferers, poisson, reception
+from fdcell.links.metrics.definitions import CELL_METRICS
+from fdcell.links.metrics.evaluator import Evaluator
 from tests.model.strategies import (
     ANY_LAW,
     EXTREME,

@@ -14,8 +14,8 @@ import pytest
 from rich.console import Console
 
 import fdcell
-from fdcell.display.layout import number
-from fdcell.planning.metrics import METRICS
+from fdcell.links.metrics.definitions import METRICS
+from fdcell.results.display.report import number
 from tests.generated import ROOT
 
 IDS = ["007", "<script>alert(1)</script>", "[/bold]$x$\x1b[2J\n&amp;"]

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 import fdcell
 from fdcell import Axis, Scenario, Site
-from fdcell.simulation.request import SimulationRequest
+from fdcell.links.simulation.request import SimulationRequest
 from tests.generated import TOWN
 
 AXIS = Axis(field="bs_rx_antennas", values=[1, 2])

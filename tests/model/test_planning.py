@@ -12,7 +12,7 @@ from scipy.integrate import quad
 
 import fdcell
 from fdcell import Scenario
-from fdcell.scenario import NUMERIC_RANGES, changed
+from fdcell.inputs.scenario import NUMERIC_RANGES, changed
 from tests.model.strategies import EXTREME, STREET, arrays, note_codes, scenarios
 from tests.references import ANALYTIC
 

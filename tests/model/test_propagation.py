@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fdcell import Scenario
+from fdcell.inputs.units import paths_of
 from fdcell.propagation import NEPERS_PER_DB, STANDARD_LAWS
-from fdcell.units import paths_of
 from tests.model.strategies import log_uniform
 
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fdcell
-from fdcell.scenario import changed
+from fdcell.inputs.scenario import changed
 from tests.model.strategies import EXTREME, scenarios
 
 

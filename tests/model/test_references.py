@@ -12,7 +12,7 @@ from scipy.special import gammaincc, hyp2f1, i0e
 
 import fdcell
 from fdcell import Scenario
-from fdcell.scenario import changed
+from fdcell.inputs.scenario import changed
 from tests.model.strategies import arrays, note_codes, scenarios
 from tests.references import ANALYTIC, label, nested_quad_success
 

@@ -9,10 +9,10 @@ from scipy.stats import binom, poisson, qmc
 
 import fdcell
 from fdcell import Scenario
-from fdcell.scenario import changed
-from fdcell.simulation import sobol
-from fdcell.simulation.plan import Plan
-from fdcell.simulation.request import SimulationRequest
+from fdcell.inputs.scenario import changed
+from fdcell.links.simulation.plan import Plan
+from fdcell.links.simulation.request import SimulationRequest
+from fdcell.numerics import sobol
 from tests.model.strategies import EXTREME, arrays, note_codes, scenarios
 from tests.references import ANALYTIC, JOINT, label
 

@@ -14,12 +14,12 @@ from scipy.stats import binom, poisson
 
 import fdcell
 from fdcell import Scenario
+from fdcell.inputs.scenario import changed
+from fdcell.inputs.units import to_linear
+from fdcell.links.simulation.sampling.samplers import plan_sampler
+from fdcell.links.simulation.statistics.tally import Tally
 from fdcell.propagation import STANDARD_LAWS
 from fdcell.propagation.standard import Line
-from fdcell.scenario import changed
-from fdcell.simulation.samplers import plan_sampler
-from fdcell.simulation.tally import Tally
-from fdcell.units import to_linear
 from fdcell_service.tables import simulation_table
 from tests import plain_simulation
 from tests.model.strategies import EXTREME, arrays, log_uniform, note_codes, scenarios

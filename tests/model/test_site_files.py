@@ -8,7 +8,7 @@ import pytest
 
 import fdcell
 from fdcell import read_sites
-from fdcell.site_files.writing import write_sites
+from fdcell.site_lists.files import write_sites
 from tests.model import site_file_samples as make
 from tests.model.site_file_samples import HEADER, ROWS, codes, feature, geojson, places
 

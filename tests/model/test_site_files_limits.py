@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 from fdcell import read_sites
-from fdcell.site_files.archives import MAX_UNPACKED_BYTES
+from fdcell.inputs.site import MAX_SITES
+from fdcell.site_files.formats.archives import MAX_UNPACKED_BYTES
 from fdcell.site_files.refusals import FileTooLargeError, SiteFileError
-from fdcell.site_lists.site import MAX_SITES
 from tests.model import site_file_samples as make
 from tests.model.site_file_samples import places
 

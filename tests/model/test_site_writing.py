@@ -5,8 +5,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import fdcell
-from fdcell.site_files.writing import write_sites
-from fdcell.site_lists.site import Site
+from fdcell.inputs.site import Site
+from fdcell.site_lists.files import write_sites
 
 FILES = [("geojson", "point"), ("csv", "point"), ("csv", "comma")]
 IDS = ["=1+1", "'=1+1", "-5", "00415", "1e3", " a ", 'Łódź; "x",\ty', "a\r\nb", "\tx", "#N/A", None]

@@ -11,14 +11,14 @@ from pyproj import Geod
 
 import fdcell
 from fdcell import Scenario, Site
-from fdcell.curves.interferers import Interferers
-from fdcell.planning.evaluator import Evaluator
-from fdcell.planning.metrics import CELL_METRICS
-from fdcell.scenario import changed
+from fdcell.inputs.scenario import changed
+from fdcell.inputs.units import to_linear
+from fdcell.links.curves.interferers import Interferers
+from fdcell.links.metrics.definitions import CELL_METRICS
+from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.site_lists import clusters
-from fdcell.site_lists.cells import Network
 from fdcell.site_lists.chunks import _SiteEvaluator
-from fdcell.units import to_linear
+from fdcell.site_lists.interference import Network
 from tests.model.strategies import ANY_LAW, EXTREME_ANY_LAW, STREET, note_codes, scenarios
 from tests.plain_simulation import drawn_gains
 from tests.references import OFFICE

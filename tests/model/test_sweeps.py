@@ -5,9 +5,9 @@ from pydantic import ValidationError
 
 import fdcell
 from fdcell import Scenario
-from fdcell.analysis.cells import upsilon
-from fdcell.planning.metrics import METRICS
-from fdcell.scenario import changed
+from fdcell.inputs.scenario import changed
+from fdcell.links.metrics.definitions import METRICS
+from fdcell.links.power_law.cell_integrals import upsilon
 
 
 def single_answers(scenario):

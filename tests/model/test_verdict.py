@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 import fdcell
 from fdcell import Scenario
-from fdcell.scenario import changed
+from fdcell.inputs.scenario import changed
 from tests.model.strategies import ANY_LAW, EXTREME_ANY_LAW, STREET, note_codes, scenarios
 
 

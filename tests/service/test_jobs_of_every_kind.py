@@ -2,8 +2,8 @@
 
 import pytest
 
-from fdcell.planning.metrics import METRICS
-from fdcell.planning.sweeps import SweepRequest
+from fdcell.links.metrics.definitions import METRICS
+from fdcell.links.questions.sweep import SweepRequest
 from fdcell.site_lists.request import SitesRequest
 from tests.model.strategies import STREET
 from tests.service.problems import problem

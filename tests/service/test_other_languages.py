@@ -14,16 +14,16 @@ import json
 
 import pytest
 
-from fdcell.analysis.closed_forms import BoundsRequest
-from fdcell.planning.leakage import SelfInterferenceRequest
-from fdcell.planning.path_losses import PathLossRequest
-from fdcell.planning.ranking import ReceiversRequest
-from fdcell.planning.solving import SolveRequest
-from fdcell.planning.success import SuccessProbabilityRequest
-from fdcell.planning.sweeps import SweepRequest
-from fdcell.planning.throughput import ThroughputRequest
-from fdcell.planning.verdicts import VerdictRequest
-from fdcell.simulation.request import SimulationRequest
+from fdcell.links.paper.bounds import BoundsRequest
+from fdcell.links.questions.path_loss import PathLossRequest
+from fdcell.links.questions.receivers import ReceiversRequest
+from fdcell.links.questions.self_interference import SelfInterferenceRequest
+from fdcell.links.questions.solve import SolveRequest
+from fdcell.links.questions.success import SuccessProbabilityRequest
+from fdcell.links.questions.sweep import SweepRequest
+from fdcell.links.questions.throughput import ThroughputRequest
+from fdcell.links.questions.verdict import VerdictRequest
+from fdcell.links.simulation.request import SimulationRequest
 from fdcell.site_lists.request import SitesRequest
 from fdcell.work import fingerprint
 from tests.generated import ROOT

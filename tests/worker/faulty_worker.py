@@ -4,8 +4,8 @@ import os
 import signal
 import time
 
-from fdcell.planning.grid_points import GridPoints
-from fdcell.simulation.work import SimulationWork
+from fdcell.links.metrics.grid_points import GridPoints
+from fdcell.links.simulation.work import SimulationWork
 from fdcell.site_lists.chunks import SiteChunks
 from fdcell_service.cli import main
 from fdcell_worker.kinds import KINDS

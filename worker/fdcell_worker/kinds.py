@@ -1,7 +1,7 @@
 """The kinds of work that jobs can do. No other module of the worker names one."""
 
-from fdcell.planning.sweeps import SweepWork
-from fdcell.simulation.work import SimulationWork
+from fdcell.links.questions.sweep import SweepWork
+from fdcell.links.simulation.work import SimulationWork
 from fdcell.site_lists.request import SitesWork
 from fdcell.work import Work
 

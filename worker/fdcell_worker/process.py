@@ -16,7 +16,7 @@ from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 from redis import RedisError
 
-from fdcell.simulation.plan import warm_up
+from fdcell.links.simulation.plan import warm_up
 from fdcell_worker.broker import CHUNK_TASK
 from fdcell_worker.jobs import Jobs
 from fdcell_worker.records import ChunkId

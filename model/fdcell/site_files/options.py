@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from fdcell.inputs import Input, reject, shown
+from fdcell.inputs.base import Input, reject, shown
 
 LOCAL = "local"
 """The `crs` of a floor plan."""

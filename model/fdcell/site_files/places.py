@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from fdcell.questions import Note
+from fdcell.inputs.site import MAX_SITES, OVERRIDES, SAME_SITE_M
+from fdcell.results.answers import Note
+from fdcell.site_files.positions.systems import place_name
 from fdcell.site_files.records import Record
 from fdcell.site_files.results import SiteBounds
-from fdcell.site_files.systems import place_name
-from fdcell.site_lists.site import MAX_SITES, OVERRIDES, SAME_SITE_M
 
 _EQUATOR_RADIUS_M = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3

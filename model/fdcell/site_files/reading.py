@@ -5,20 +5,20 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
-from fdcell.questions import Note
-from fdcell.site_files.archives import MAX_UNPACKED_BYTES
-from fdcell.site_files.candidates import Candidate, candidates_in
-from fdcell.site_files.choosing import POSITION_PARAMETERS, choose_columns
+from fdcell.inputs.site import MAX_SITES, OVERRIDES, Site
+from fdcell.results.answers import Note
 from fdcell.site_files.filters import RowFilter, within
-from fdcell.site_files.formats import tables_in
-from fdcell.site_files.framing import Frame, frame_of
+from fdcell.site_files.formats.archives import MAX_UNPACKED_BYTES
+from fdcell.site_files.formats.detection import tables_in
 from fdcell.site_files.options import LOCAL, ImportOptions
 from fdcell.site_files.places import bounds_of, merge, position_notes
+from fdcell.site_files.positions.candidates import Candidate, candidates_in
+from fdcell.site_files.positions.choosing import POSITION_PARAMETERS, choose_columns
+from fdcell.site_files.positions.framing import Frame, frame_of
 from fdcell.site_files.records import Record, RecordReader
 from fdcell.site_files.refusals import SiteFileError, Suggestion, doubt, listed, quoted
 from fdcell.site_files.results import SiteImport, SkippedRow
 from fdcell.site_files.table import SAMPLE_ROWS, Row, Table
-from fdcell.site_lists.site import MAX_SITES, OVERRIDES, Site
 
 MAX_SKIPPED_LISTED = 10_000
 _MAX_UNPLACED_ROWS = 100_000

@@ -5,15 +5,15 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fdcell.questions import Note
-from fdcell.scenario import NUMERIC_RANGES
-from fdcell.site_files import cells
-from fdcell.site_files.framing import Frame
+from fdcell.inputs.scenario import NUMERIC_RANGES
+from fdcell.inputs.site import MAX_ID_LENGTH, OVERRIDES
+from fdcell.results.answers import Note
 from fdcell.site_files.names import id_rank
 from fdcell.site_files.options import LOCAL, ImportOptions
+from fdcell.site_files.positions import notation
+from fdcell.site_files.positions.framing import Frame
 from fdcell.site_files.refusals import listed, quoted
 from fdcell.site_files.table import Row, Table
-from fdcell.site_lists.site import MAX_ID_LENGTH, OVERRIDES
 
 _MAX_METRES = 1e8
 _GUARDED_FORMULA = re.compile(r"'+\s*[-=+@\t\r\n＝＋－＠]")
@@ -87,11 +87,11 @@ class RecordReader:
             raise ValueError(f"It has no {role}.")
         try:
             if role == "latitude":
-                value, low, high = cells.degrees(text, "NS"), -90.0, 90.0
+                value, low, high = notation.degrees(text, "NS"), -90.0, 90.0
             elif role == "longitude":
-                value, low, high = cells.degrees(text, "EW", frame.letter_o), -180, 360
+                value, low, high = notation.degrees(text, "EW", frame.letter_o), -180, 360
             else:
-                value = cells.number(text, is_large=frame.crs != LOCAL) * frame.unit_m
+                value = notation.number(text, is_large=frame.crs != LOCAL) * frame.unit_m
                 low, high = -_MAX_METRES, _MAX_METRES
         except ValueError as reason:
             raise ValueError(f"Its {role} {quoted(text)} {reason}.") from None
@@ -102,7 +102,7 @@ class RecordReader:
     def _position(self, row: Row) -> tuple[float, float]:
         east_text, north_text = self._frame.candidate.texts(row)
         if not (east_text.strip() or north_text.strip()):
-            if not cells.is_blank(text := self._frame.candidate.east.text(row)):
+            if not notation.is_blank(text := self._frame.candidate.east.text(row)):
                 raise ValueError(f"Its position {quoted(text)} is not one point in a known order.")
             raise ValueError(row.no_point or "It has no position.")
         roles = ("latitude", "longitude") if self._frame.in_degrees else ("y", "x")
@@ -112,11 +112,11 @@ class RecordReader:
         return east, north
 
     def _override(self, row: Row, name: str, column: int | None) -> float | None:
-        if column is None or cells.is_blank(text := row.cell(column)):
+        if column is None or notation.is_blank(text := row.cell(column)):
             return None
         low, high = NUMERIC_RANGES[name].low, NUMERIC_RANGES[name].high
         try:
-            value = cells.number(text.lower(), unit=name.rpartition("_")[2])
+            value = notation.number(text.lower(), unit=name.rpartition("_")[2])
         except ValueError:
             value = math.nan
         if not low <= value <= high:

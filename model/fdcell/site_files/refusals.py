@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pydantic import Field
 
-from fdcell.questions import Output
+from fdcell.results.answers import Output
 
 XML_ENTITIES = (
     "The file declares XML entities or outside definitions, which can hide other content or "

@@ -4,9 +4,9 @@ from typing import Any, Literal
 
 from pydantic import SerializerFunctionWrapHandler, field_serializer
 
-from fdcell.display import Printable, Tabular
-from fdcell.questions import Note, Output
-from fdcell.site_lists.site import Site
+from fdcell.inputs.site import Site
+from fdcell.results.answers import Note, Output
+from fdcell.results.display import Printable, Tabular
 
 Format = Literal["csv", "xlsx", "xls", "ods", "geojson", "json", "kml", "kmz"]
 

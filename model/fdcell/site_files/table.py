@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NamedTuple
 
-from fdcell.questions import Note
+from fdcell.results.answers import Note
 from fdcell.site_files.names import words_of
 from fdcell.site_files.refusals import FileTooLargeError, doubt, quoted
 from fdcell.site_files.results import Format

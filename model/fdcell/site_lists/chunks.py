@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from fdcell.analysis.cost import hop_sizes, samples
-from fdcell.columns import Column, Columns
-from fdcell.curves.cells import OtherCells
-from fdcell.notes import distinct
-from fdcell.planning.evaluator import Evaluator
-from fdcell.planning.judgement import hop_rates, judge, rates_without
-from fdcell.planning.metrics import CELL_METRICS
+from fdcell.inputs.units import HOPS, Array, Linear, to_linear
+from fdcell.links.cost import hop_sizes, samples
+from fdcell.links.curves.other_cells import OtherCells
+from fdcell.links.metrics.definitions import CELL_METRICS
+from fdcell.links.metrics.evaluator import Evaluator
+from fdcell.links.metrics.verdict_rule import hop_rates, judge, rates_without
+from fdcell.links.notes import distinct
 from fdcell.propagation import NEPERS_PER_DB
-from fdcell.site_lists.cells import Network, SiteCells
+from fdcell.results.columns import Column, Columns
+from fdcell.site_lists.interference import Network, SiteCells
 from fdcell.site_lists.layout import LEAF_SITES, Indices
 from fdcell.site_lists.ring import NEAR_RADII
-from fdcell.units import HOPS, Array, Linear, to_linear
 
 _FEWEST_CHUNK_SITES, _MOST_CHUNK_SITES, _AMPLE_CHUNKS = 256, 1024, 24
 """Larger chunks lose less time between them, and more of them keep more workers busy."""

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fdcell.inputs.units import Array, Samples
 from fdcell.site_lists.factors import Factors, Placed
 from fdcell.site_lists.layout import TIE_DECIMALS, Indices
 from fdcell.site_lists.ring import HARMONIC_RADII, NEAR_RADII, Ring
-from fdcell.units import Array, Samples
 
 # These trade time against the error that `test_directions_against_a_fine_uniform_rule` sees.
 _FIRST_DIRECTIONS, _MOST_DIRECTIONS = 16, 4096

@@ -14,12 +14,12 @@ from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from fdcell.analysis.spreading import GRID_STEP, lagrange_weights
-from fdcell.curves.interferers import Interferers
-from fdcell.curves.poisson import cell_edges
-from fdcell.curves.ray import Points
+from fdcell.inputs.units import Array, Heard, Samples
+from fdcell.links.curves.interferers import Interferers
+from fdcell.links.curves.poisson import cell_edges
+from fdcell.links.curves.ray import Points
+from fdcell.numerics.spreading import GRID_STEP, lagrange_weights
 from fdcell.site_lists.ring import HARMONIC_RADII, NEAR_RADII, Ring
-from fdcell.units import Array, Heard, Samples
 
 _CELL_NEPERS = 0.6
 """How far ln gain may change across a cell. The error, some 3×10⁻⁵ of a logarithm, falls as the

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from fdcell.site_lists.site import Site
-from fdcell.units import Array
+from fdcell.inputs.site import Site
+from fdcell.inputs.units import Array
 
 Indices = NDArray[np.intp]
 

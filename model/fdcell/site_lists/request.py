@@ -8,18 +8,18 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fdcell.columns import Column, Columns
-from fdcell.display import each_with_progress
-from fdcell.inputs import reject, shown
-from fdcell.notes import ABOUT_DENSITY, distinct
-from fdcell.planning.judgement import nulling_notes
-from fdcell.planning.metrics import CELL_METRICS
-from fdcell.questions import Note, Question
-from fdcell.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
-from fdcell.site_lists.cells import Network
+from fdcell.inputs.base import reject, shown
+from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
+from fdcell.inputs.site import MAX_SITES, SAME_SITE_M, Site
+from fdcell.links.metrics.definitions import CELL_METRICS
+from fdcell.links.metrics.verdict_rule import nulling_notes
+from fdcell.links.notes import ABOUT_DENSITY, distinct
+from fdcell.results.answers import Note, Question
+from fdcell.results.columns import Column, Columns
+from fdcell.results.display import each_with_progress
 from fdcell.site_lists.chunks import SiteChunks
+from fdcell.site_lists.interference import Network
 from fdcell.site_lists.results import Percentiles, SiteRow, Sites, SiteSummary, summarise_sites
-from fdcell.site_lists.site import MAX_SITES, SAME_SITE_M, Site
 from fdcell.work import Order, SeparateChunks, fingerprint
 
 _NAMED_PAIRS = 10

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pydantic import Field, create_model
 
-from fdcell.display import Tabular, site_map
-from fdcell.planning.evaluator import LEAST_RATE_DIVISOR
-from fdcell.planning.judgement import VERDICT_LABELS, Outcome, SourceName, VerdictName
-from fdcell.planning.metrics import CELL_METRICS, CellMetrics, answer_fields, nullable
-from fdcell.planning.summary import against_half_duplex
-from fdcell.questions import Answer, Output
-from fdcell.scenario import Scenario
-from fdcell.site_lists.site import Site
-from fdcell.units import HOPS, Array
+from fdcell.inputs.scenario import Scenario
+from fdcell.inputs.site import Site
+from fdcell.inputs.units import HOPS, Array
+from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics, answer_fields, nullable
+from fdcell.links.metrics.evaluator import LEAST_RATE_DIVISOR
+from fdcell.links.metrics.verdict_rule import VERDICT_LABELS, Outcome, SourceName, VerdictName
+from fdcell.links.metrics.verdict_words import against_half_duplex
+from fdcell.results.answers import Answer, Output
+from fdcell.results.display import Tabular, site_map
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

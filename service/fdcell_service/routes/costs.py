@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from fastapi import Request
 
-from fdcell.planning.sweeps import SweepRequest
-from fdcell.questions import Question
+from fdcell.links.questions.sweep import SweepRequest
+from fdcell.results.answers import Question
 from fdcell.site_lists.request import SitesRequest
 from fdcell_service import problems
 from fdcell_service.own_job import path_prefix

@@ -10,8 +10,8 @@ from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 
 from fdcell import Simulation, Sites, Sweep
-from fdcell.simulation.work import SimulationWork
-from fdcell.site_files.writing import FileFormat
+from fdcell.links.simulation.work import SimulationWork
+from fdcell.site_lists.files import FileFormat
 from fdcell_service import problems
 from fdcell_service.guard import GuardedRoute
 from fdcell_service.job_gateway import JobGateway

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 
-from fdcell.questions import Output
+from fdcell.results.answers import Output
 from fdcell_service import problems
 from fdcell_service.guard import GuardedRoute
 from fdcell_service.observability import job_metrics

@@ -17,17 +17,17 @@ from fdcell import (
     Throughput,
     Verdict,
 )
-from fdcell.analysis.closed_forms import BoundsRequest
-from fdcell.csv_text import DecimalMark
-from fdcell.planning.leakage import SelfInterferenceRequest
-from fdcell.planning.path_losses import PathLossRequest
-from fdcell.planning.ranking import ReceiversRequest
-from fdcell.planning.solving import SolveRequest
-from fdcell.planning.success import SuccessProbabilityRequest
-from fdcell.planning.sweeps import SweepRequest
-from fdcell.planning.throughput import ThroughputRequest
-from fdcell.planning.verdicts import VerdictRequest
-from fdcell.questions import Question
+from fdcell.links.paper.bounds import BoundsRequest
+from fdcell.links.questions.path_loss import PathLossRequest
+from fdcell.links.questions.receivers import ReceiversRequest
+from fdcell.links.questions.self_interference import SelfInterferenceRequest
+from fdcell.links.questions.solve import SolveRequest
+from fdcell.links.questions.success import SuccessProbabilityRequest
+from fdcell.links.questions.sweep import SweepRequest
+from fdcell.links.questions.throughput import ThroughputRequest
+from fdcell.links.questions.verdict import VerdictRequest
+from fdcell.results.answers import Question
+from fdcell.results.csv_text import DecimalMark
 from fdcell_service import problems
 from fdcell_service.examples import body_with_examples
 from fdcell_service.guard import GuardedRoute

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.exceptions import RequestValidationError
 
 from fdcell import Sites
-from fdcell.site_files.writing import FileFormat
+from fdcell.site_lists.files import FileFormat
 from fdcell.site_lists.request import SitesRequest
 from fdcell_service.examples import openapi_examples
 from fdcell_service.guard import GuardedRoute, read_json_body

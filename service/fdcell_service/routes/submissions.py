@@ -7,10 +7,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, Request, Response
 
-from fdcell.planning.sweeps import SweepRequest, SweepWork
-from fdcell.simulation.budget import OverBudgetError, planning_cost_s
-from fdcell.simulation.request import SimulationRequest
-from fdcell.simulation.work import SimulationWork
+from fdcell.links.questions.sweep import SweepRequest, SweepWork
+from fdcell.links.simulation.budget import OverBudgetError, planning_cost_s
+from fdcell.links.simulation.request import SimulationRequest
+from fdcell.links.simulation.work import SimulationWork
 from fdcell.site_lists.request import SitesRequest
 from fdcell.work import Order
 from fdcell_service import problems

@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 
 from fdcell import Sites
-from fdcell.columns import Columns
+from fdcell.results.columns import Columns
 from fdcell.site_lists.request import SitesRequest
 from fdcell_service.helper import start_helper
 from fdcell_service.launch import StartupError

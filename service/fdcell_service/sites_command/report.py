@@ -13,9 +13,9 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from fdcell import SiteImport, Sites
-from fdcell.planning.judgement import SOURCE_LABELS, VERDICT_LABELS, Outcome
-from fdcell.site_lists.site import SAME_SITE_M
-from fdcell.units import HOPS
+from fdcell.inputs.site import SAME_SITE_M
+from fdcell.inputs.units import HOPS
+from fdcell.links.metrics.verdict_rule import SOURCE_LABELS, VERDICT_LABELS, Outcome
 from fdcell_service.sites_command.flags import with_flags
 
 _Row = dict[str, Any]

@@ -12,11 +12,11 @@ from rich.console import Console
 from rich.progress import Progress
 
 from fdcell import Scenario, SiteImport, read_sites
-from fdcell.csv_text import DecimalMark
-from fdcell.inputs import explain
-from fdcell.questions import ScenarioRequest
+from fdcell.inputs.base import explain
+from fdcell.results.answers import ScenarioRequest
+from fdcell.results.csv_text import DecimalMark
 from fdcell.site_files.refusals import SiteFileError
-from fdcell.site_files.writing import FileFormat, write_sites
+from fdcell.site_lists.files import FileFormat, write_sites
 from fdcell.site_lists.request import SitesRequest
 from fdcell_service.json_bodies import parse_object
 from fdcell_service.launch import StartupError

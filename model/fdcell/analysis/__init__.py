@@ -1,1 +1,0 @@
-"""Exact success probabilities, the paper's theorems and its closed-form bounds."""

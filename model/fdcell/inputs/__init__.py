@@ -1,0 +1,1 @@
+"""What a request is made of: the scenario, sites and axes, and how they are validated."""

@@ -1,0 +1,231 @@
+"""Axes, and the grid of scenarios that they span. Sweeps and simulations share them."""
+
+import itertools
+import math
+from collections.abc import Container, Mapping, Sequence
+from functools import cache, cached_property
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import (
+    AfterValidator,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    WithJsonSchema,
+    model_validator,
+)
+from typing_extensions import TypeAliasType
+
+from fdcell.inputs.base import WHOLE_FLOATS, Input, Location, Number, Whole, one_of, reject, shown
+from fdcell.inputs.plain_forms import is_empty
+from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, Scenario, changed
+
+MAX_AXES = 3
+MAX_AXIS_VALUES = 10_000
+
+FieldValue = float | int | bool | str | None
+
+_ENDS = [("start",), ("stop",)]
+_known_field = one_of(Scenario.model_fields, "scenario field")
+FieldName = TypeAliasType(
+    "FieldName",
+    Annotated[
+        str,
+        AfterValidator(_known_field),
+        WithJsonSchema({"type": "string", "enum": list(Scenario.model_fields)}),
+    ],
+)
+
+
+def _one_or_more_fields(value: object) -> str | list[str]:
+    if isinstance(value, str):
+        return _known_field(value)
+    if isinstance(value, list | tuple) and value and all(isinstance(name, str) for name in value):
+        names = [_known_field(name) for name in value]
+        if len(set(names)) < len(names):
+            reject((), "field names the same field twice: keep one.")
+        return names
+    reject((), f"field must be a scenario field's name, or a list of names; got {shown(value)}.")
+
+
+@cache
+def _values_adapter(name: str) -> TypeAdapter[list[FieldValue]]:
+    item: Any = Scenario.model_fields[name].rebuild_annotation()
+    return TypeAdapter(list[item], config=Input.model_config)
+
+
+def _checked(name: str, values: Sequence[Any], at: Sequence[Location]) -> list[FieldValue]:
+    """`values` as field `name` takes them. `at` locates the ends of a spaced axis."""
+    try:
+        return _values_adapter(name).validate_python(values)
+    except ValidationError as invalid:
+        index = int(invalid.errors()[0]["loc"][0])
+    try:
+        changed(PAPER_SCENARIO, {name: values[index]})
+    except ValidationError as invalid:
+        reason = invalid.errors()[0]["msg"]
+    location = at[index > 0] if at else ("values", index)
+    reject(location, f"At {name} = {shown(values[index])}: {reason}")
+
+
+class Axis(Input):
+    """Values for one scenario field: either listed, or spaced from `start` to `stop`."""
+
+    __slots__ = ("_columns",)  # outside `__dict__`, so that no copy inherits them
+
+    field: Annotated[
+        str | list[str],
+        PlainValidator(_one_or_more_fields, json_schema_input_type=FieldName | list[FieldName]),
+    ]
+    """A scenario field, or a list of fields that move together."""
+    values: (
+        Annotated[
+            list[Annotated[Any, WithJsonSchema(TypeAdapter(FieldValue).json_schema())]],
+            Field(min_length=1, max_length=MAX_AXIS_VALUES),
+        ]
+        | None
+    ) = None
+    """The values, in the field's own unit."""
+    start: Number | None = None
+    """The first value."""
+    stop: Number | None = None
+    """The last value."""
+    count: Annotated[Whole, Field(ge=1, le=MAX_AXIS_VALUES), WHOLE_FLOATS] | None = None
+    """How many values, both ends included."""
+    scale: Literal["linear", "log"] = "linear"
+    """Equal steps, or equal ratios."""
+
+    @property
+    def fields(self) -> list[str]:
+        """The fields that this axis moves."""
+        return [self.field] if isinstance(self.field, str) else self.field
+
+    @classmethod
+    def plain(cls, fields: Mapping[str, Any]) -> Mapping[str, Any]:
+        plain = dict(super().plain(fields))
+        if is_empty(plain.get("scale")):  # a struct array gives every axis every member
+            del plain["scale"]
+        match plain.get("field"), fields.get("values"):
+            case [_, _, *_] as names, [[*row]] if len(row) == len(names):
+                reject(("values",), "These fields move together: give one flat list for them all.")
+        return plain
+
+    @property
+    def columns(self) -> dict[str, list[FieldValue]]:
+        """Each field's validated values."""
+        if not hasattr(self, "_columns"):
+            object.__setattr__(self, "_columns", self._checked_columns())
+        columns: dict[str, list[FieldValue]] = object.__getattribute__(self, "_columns")
+        return columns
+
+    def _checked_columns(self) -> dict[str, list[FieldValue]]:
+        if self.values is not None:
+            return {name: _checked(name, self.values, ()) for name in self.fields}
+        spaced = self._spaced()
+        return {name: _checked(name, spaced, _ENDS) for name in self.fields}
+
+    @property
+    def length(self) -> int:
+        """How many values it has."""
+        return len(self.columns[self.fields[0]])
+
+    def _spaced(self) -> list[float]:
+        if self.start is None or self.stop is None or self.count is None:
+            missing = next(k for k in ("start", "stop", "count") if getattr(self, k) is None)
+            reject((missing,), f"{missing} is missing: give start, stop and count, or values.")
+        for name in self.fields:
+            if name not in NUMERIC_RANGES:
+                reject(("field",), f"{name} is not a number: list its values in values.")
+            _checked(name, [self.start, self.stop], _ENDS)
+        whole = [name for name in self.fields if NUMERIC_RANGES[name].whole]
+        if self.scale == "log" and min(self.start, self.stop) <= 0:
+            reject(
+                ("start" if self.start <= 0 else "stop",),
+                "A log scale needs start and stop above 0. Use the linear scale for fields in dB.",
+            )
+        space = np.geomspace if self.scale == "log" else np.linspace
+        spaced = space(self.start, self.stop, self.count)
+        # Rounding to 13 digits turns 0.30000000000000004 into the value that was meant.
+        rounded = [float(f"{value:.13g}") for value in spaced.tolist()]
+        low, high = sorted([self.start, self.stop])
+        values: list[float] = rounded if whole else np.clip(rounded, low, high).tolist()
+        if whole and not all(value.is_integer() for value in values):
+            reject(
+                ("count",),
+                f"{whole[0]} takes whole numbers, but {self.count} values from {self.start:g} to "
+                f"{self.stop:g} are not all whole. Change count, or list them in values.",
+            )
+        return values
+
+    @model_validator(mode="after")
+    def _has_valid_values(self) -> Self:
+        if self.values is not None and (self.start, self.stop, self.count) != (None, None, None):
+            reject(("values",), "Give either values, or start, stop and count; not both.")
+        _ = self.columns
+        return self
+
+
+class Grid:
+    """Every combination of the axes' values on top of a scenario, last axis fastest."""
+
+    def __init__(self, scenario: Scenario, axes: Sequence[Axis]) -> None:
+        self.scenario = scenario
+        self.axes = axes
+        self.shape = tuple(axis.length for axis in axes)
+        self.size = math.prod(self.shape)
+
+    def values_at(self, index: Sequence[int]) -> dict[str, FieldValue]:
+        """The axis fields at one position."""
+        return {
+            name: column[position]
+            for axis, position in zip(self.axes, index, strict=True)
+            for name, column in axis.columns.items()
+        }
+
+    def scenario_at(self, index: Sequence[int]) -> Scenario:
+        """The scenario at one position."""
+        return changed(self.scenario, self.values_at(index))
+
+    def arrays(self, names: Container[str]) -> dict[str, np.ndarray[Any, Any]]:
+        """Those of these fields that axes move, each shaped to broadcast over the grid."""
+        return {
+            name: np.reshape(column, [-1 if i == position else 1 for i in range(len(self.axes))])  # type: ignore[arg-type]
+            for position, axis in enumerate(self.axes)
+            for name, column in axis.columns.items()
+            if name in names
+        }
+
+    @cached_property
+    def short_of_antennas(self) -> NDArray[np.bool]:
+        """For each point, whether a receiver has too few antennas for its nulls."""
+        field = {**self.scenario.__dict__, **self.arrays({*itertools.chain(*RECEIVERS)})}
+        short = np.zeros(self.shape, dtype=bool)
+        for antennas, cancel_own, cancel_nearest in RECEIVERS:
+            short |= field[cancel_own] + field[cancel_nearest] >= field[antennas]
+        return short
+
+    def validate(self, max_points: int, *, skip_invalid: bool = False) -> None:
+        """Refuse repeated fields, too many points, and points with too few antennas."""
+        seen: set[str] = set()
+        for position, axis in enumerate(self.axes):
+            for name in axis.fields:
+                if name in seen:
+                    reject(("axes", position, "field"), f"{name} appears twice: keep one.")
+                seen.add(name)
+        if self.size > max_points:
+            reject(
+                ("axes",),
+                f"The axes span {self.size:,} points; the limit is {max_points:,}. Lower the count "
+                f"of the longest axis ({max(self.shape):,} values), or split the request.",
+            )
+        short = self.short_of_antennas
+        if short.all() if skip_invalid else short.any():
+            index = np.argwhere(short)[0].tolist()
+            try:
+                self.scenario_at(index)
+            except ValidationError as invalid:
+                point = ", ".join(f"{k} = {shown(v)}" for k, v in self.values_at(index).items())
+                reject(("axes",), f"At {point}: {invalid.errors()[0]['msg']}")

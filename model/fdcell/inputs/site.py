@@ -1,0 +1,71 @@
+"""One site of a list."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, StrictStr, field_validator, model_validator
+
+from fdcell.inputs.base import Input, Number, reject
+from fdcell.inputs.scenario import NUMERIC_RANGES
+
+MAX_SITES = 100_000
+MAX_ID_LENGTH = 500
+SAME_SITE_M = 1.0
+"""Positions nearer than this are most likely one mast."""
+OVERRIDES = ("bs_power_dbm", "si_attenuation_db")
+"""The scenario fields that a site may have its own value of."""
+
+_Metres = Annotated[Number, Field(ge=-1e8, le=1e8)]
+
+
+def _range_of(name: str) -> Any:
+    return Field(ge=NUMERIC_RANGES[name].low, le=NUMERIC_RANGES[name].high)
+
+
+class Site(Input):
+    """A base station: either on the Earth, or on a floor plan."""
+
+    id: Annotated[StrictStr, Field(max_length=MAX_ID_LENGTH)] | None = None
+    """Any text."""
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    """Degrees north, on WGS84."""
+    longitude: Annotated[Number, Field(ge=-180, le=360)] | None = None
+    """Degrees east, on WGS84."""
+    x_m: _Metres | None = None
+    """Metres along one side of a floor plan."""
+    y_m: _Metres | None = None
+    """Metres along the other."""
+    bs_power_dbm: Annotated[Number, _range_of("bs_power_dbm")] | None = None
+    """Its own transmit power in dBm; null for the scenario's."""
+    si_attenuation_db: Annotated[Number, _range_of("si_attenuation_db")] | None = None
+    """Its own self-interference attenuation in dB; null for the scenario's."""
+
+    _symbols: ClassVar[Mapping[str, str]] = {
+        "lat": "latitude",
+        "lon": "longitude",
+        "lng": "longitude",
+        "x": "x_m",
+        "y": "y_m",
+        "name": "id",
+    }
+
+    @field_validator("id", mode="before")
+    @classmethod
+    def _is_text(cls, value: object) -> object:
+        if type(value) is int or (isinstance(value, float) and math.isfinite(value)):
+            reject(
+                (), f'id is text, so that it keeps any leading zeros: send "{value}", in quotes.'
+            )
+        return value
+
+    @model_validator(mode="after")
+    def _has_one_position(self) -> Self:
+        on_earth = self.latitude is not None or self.longitude is not None
+        if on_earth == (self.x_m is not None or self.y_m is not None):
+            reject((), "Give each site either latitude and longitude, or x_m and y_m.")
+        pair = ("latitude", "longitude") if on_earth else ("x_m", "y_m")
+        for name in pair:
+            if getattr(self, name) is None:
+                reject((name,), f"{name} is missing: give both {' and '.join(pair)}.")
+        return self._mark_valid()

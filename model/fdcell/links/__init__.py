@@ -1,0 +1,1 @@
+"""Answers for one cell whose two links have given lengths, among randomly placed others."""

@@ -1,0 +1,120 @@
+"""The rule that says whether full duplex pays, and what limits a hop. Both work on batches."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+from typing_extensions import TypeAliasType
+
+from fdcell.inputs.scenario import Scenario
+from fdcell.inputs.units import Array
+from fdcell.links.curves.reception import Reception, Source
+from fdcell.links.metrics.definitions import RATE_TERMS, Quantities
+from fdcell.results.answers import Note
+
+USABLE_BPS_PER_HZ = 0.15
+"""About NR's lowest usual rate."""
+
+Outcome = Literal["link_unusable", "does_not_pay", "trade_off", "pays"]
+VERDICT_LABELS: dict[Outcome, str] = {
+    "link_unusable": "A link is unusable",
+    "does_not_pay": "Does not pay",
+    "trade_off": "A trade-off",
+    "pays": "Pays",
+}
+SOURCE_LABELS: dict[Source, str] = {
+    "self_interference": "Self-interference",
+    "own_uplink_node": "The cell's own uplink node",
+    "other_base_stations": "Other base stations",
+    "other_uplink_nodes": "Other cells' uplink nodes",
+    "noise": "Noise",
+}
+
+
+def _labelled(description: str, labels: Mapping[Any, str]) -> Any:
+    return Field(description=description, json_schema_extra={"x-labels": dict(labels)})
+
+
+if TYPE_CHECKING:
+    VerdictName = Outcome
+    SourceName = Source
+else:
+    _RULE = (
+        "The first that holds. `link_unusable`: in both modes, a hop carries under "
+        f"{USABLE_BPS_PER_HZ} bit/s/Hz while it transmits. `does_not_pay`: rate_gain is 1 or less. "
+        "`trade_off`: one hop is slower than in half duplex. Otherwise `pays`."
+    )
+    VerdictName = TypeAliasType("VerdictName", Annotated[Outcome, _labelled(_RULE, VERDICT_LABELS)])
+    SourceName = TypeAliasType(
+        "SourceName", Annotated[Source, _labelled("What a receiver hears.", SOURCE_LABELS)]
+    )
+
+
+class HopRates(NamedTuple):
+    """A hop's mean rates in bit/s/Hz. In half duplex it has half the time."""
+
+    full: Array
+    half: Array
+
+    @property
+    def unusable(self) -> NDArray[np.bool]:
+        """Whether it carries too little while it transmits, in both modes."""
+        return np.maximum(self.full, 2 * self.half) < USABLE_BPS_PER_HZ
+
+    @property
+    def slower(self) -> NDArray[np.bool]:
+        """Whether full duplex slows it."""
+        return self.full < self.half
+
+
+def hop_rates(quantities: Quantities) -> tuple[HopRates, HopRates]:
+    """The uplink's and the downlink's."""
+    up, down, half_up, half_down = map(quantities.rate_bps_per_hz, RATE_TERMS)
+    return HopRates(up, half_up), HopRates(down, half_down)
+
+
+def judge(up: HopRates, down: HopRates) -> list[Outcome]:
+    """The verdict at each point."""
+    conditions = np.broadcast_arrays(
+        up.unusable | down.unusable,
+        up.full + down.full <= up.half + down.half,
+        up.slower | down.slower,
+        True,
+    )
+    outcomes = list(VERDICT_LABELS)
+    return [outcomes[first] for first in np.argmax(conditions, axis=0).tolist()]
+
+
+def rates_without(reception: Reception, peak_bps_per_hz: float) -> dict[Source, Array]:
+    """For each source that is present, the hop's mean rate if that one alone were silent."""
+    rate = reception.full_duplex.rate_bps_per_hz(peak_bps_per_hz)
+    return {
+        # Only rounding could make it lower.
+        source: np.maximum(reception.curve(silent=source).rate_bps_per_hz(peak_bps_per_hz), rate)
+        for source in reception.sources
+    }
+
+
+def nulling_assumption(scenario: Scenario) -> str | None:
+    """What a verdict with nulled self-interference takes for granted."""
+    if not scenario.bs_cancel_si:
+        return None
+    if scenario.si_estimation_error_db is None:
+        return "a perfect estimate of its channel and no receiver saturation"
+    return "no receiver saturation"
+
+
+def nulling_notes(scenario: Scenario) -> list[Note]:
+    """That assumption, as a note."""
+    assumption = nulling_assumption(scenario)
+    if assumption is None:
+        return []
+    message = (
+        f"Nulling the self-interference assumes {assumption}. A real receiver needs enough "
+        "attenuation before its amplifier and converters, whatever it nulls afterwards."
+    )
+    if scenario.si_estimation_error_db is None:
+        message += " Set si_estimation_error_db for a real estimate."
+    return [Note(code="ideal_si_nulling", message=message)]

@@ -1,0 +1,1 @@
+"""The fast path for the power law without shadowing: success at given thresholds, as series."""

@@ -1,0 +1,250 @@
+"""Every way to spend each receiver's antennas, ranked by exact success or by mean rate."""
+
+from typing import Literal
+
+import numpy as np
+
+from fdcell.inputs.scenario import (
+    NUMERIC_RANGES,
+    PAPER_SCENARIO,
+    RECEIVERS,
+    NodeKind,
+    Receiver,
+    Scenario,
+    ScenarioLike,
+    changed,
+)
+from fdcell.inputs.units import HOPS, HopName, is_papers_model, is_unshadowed_power_law, to_linear
+from fdcell.links.cost import closed_form_cost_s, curve_cost_s, hop_sizes, integral_cost_s
+from fdcell.links.curves.other_cells import Nulls
+from fdcell.links.curves.poisson import PoissonCells
+from fdcell.links.curves.reception import Reception
+from fdcell.links.notes import BEYOND_THE_PAPER, scenario_notes
+from fdcell.links.paper import rules_of_thumb
+from fdcell.links.paper.bounds import product
+from fdcell.links.paper.rules_of_thumb import DensityRule, Rule
+from fdcell.links.power_law import nulling
+from fdcell.links.power_law.hops import Downlink, Side, Uplink
+from fdcell.links.power_law.sources import Counts, Hop, Source
+from fdcell.propagation import NEPERS_PER_DB
+from fdcell.results.answers import Answer, Note, Output, Question
+from fdcell.results.display import Tabular
+
+RankBy = Literal["success", "rate"]
+
+_ACCURACY = 1e-9
+_FLOAT_DIGITS, _CURVE_DIGITS = 17, 8
+"""The digits of a score that count in the ranking; any others are rounding error."""
+_RECEIVER = dict(zip(HOPS, RECEIVERS, strict=True))
+_NULLED_KINDS: dict[HopName, tuple[NodeKind, ...]] = {
+    "uplink": ("bs", "uplink"),
+    "downlink": ("bs",),
+}
+
+
+class UplinkSettings(Output):
+    """Scenario fields for the base station's receiver."""
+
+    bs_cancel_si: bool
+    bs_cancel_nearest: int
+    bs_cancel_target: NodeKind
+
+
+class DownlinkSettings(Output):
+    """Scenario fields for the downlink node's receiver."""
+
+    downlink_cancel_inter_node: bool
+    downlink_cancel_nearest: int
+
+
+class _Score(Output):
+    success: float
+    rate_bps_per_hz: float | None = None
+    """The hop's mean rate; null unless ranking by rate."""
+    rate_mbps: float | None = None
+    """The same in Mbit/s; null too without bandwidth_mhz."""
+
+
+class UplinkOption(_Score):
+    """One way to spend the base station's antennas. Those left over combine."""
+
+    settings: UplinkSettings
+
+
+class DownlinkOption(_Score):
+    """One way to spend the downlink node's antennas. Those left over combine."""
+
+    settings: DownlinkSettings
+
+
+class Receivers(Answer, Tabular):
+    """All valid receivers, best first, with the paper's rules of thumb beside them.
+
+    The rules are null with a 3GPP law, shadowing or isolation.
+    """
+
+    uplink: list[UplinkOption]
+    downlink: list[DownlinkOption]
+    corollary_5: Rule | None
+    corollary_7: Rule | None
+    corollary_8: DensityRule | None
+
+
+def _most_nearest(scenario: Scenario, receiver: Receiver) -> int:
+    antennas: int = getattr(scenario, receiver.antennas)
+    return min(antennas - 1, int(NUMERIC_RANGES[receiver.cancel_nearest].high))
+
+
+def _choices(scenario: Scenario, hop: HopName) -> list[Nulls]:
+    antennas, most = (
+        getattr(scenario, _RECEIVER[hop].antennas),
+        _most_nearest(scenario, _RECEIVER[hop]),
+    )
+    nearest: list[tuple[int, NodeKind]] = [(0, "bs")]
+    nearest += [(count, kind) for kind in _NULLED_KINDS[hop] for count in range(1, most + 1)]
+    return [
+        Nulls(own, count, kind)
+        for own in (False, True)
+        for count, kind in nearest
+        if own + count < antennas
+    ]
+
+
+def _fast_path_successes(scenario: Scenario, hop: HopName) -> dict[Nulls, float]:
+    """Each source is computed once, at the full order."""
+    receiver = _RECEIVER[hop]
+
+    def side_with(nulls_own: bool) -> Side:
+        settings = {receiver.cancel_own: nulls_own, receiver.cancel_nearest: 0}
+        return (Uplink if hop == "uplink" else Downlink)(to_linear(changed(scenario, settings)))
+
+    side = side_with(False)
+    own_cell = {False: side.own_cell("exact")}
+    other_cells: dict[tuple[int, NodeKind], Source] = {(0, "bs"): side.other_cells("exact")}
+    if nulled := range(1, _most_nearest(scenario, receiver) + 1):
+        own_cell[True] = side_with(True).own_cell("exact")
+        for kind in _NULLED_KINDS[hop]:
+            counts = nulling.exact_counts(side.cell_shape(kind), side.density, nulled)
+            other_cells |= {(m, kind): Counts(row) for m, row in zip(nulled, counts, strict=True)}
+    return {
+        nulls: Hop(
+            side.link.full_order - nulls.own - nulls.nearest,
+            [*own_cell[nulls.own], other_cells[nulls.nearest, nulls.kind], *side.noise()],
+        )
+        .success()
+        .item()
+        for nulls in _choices(scenario, hop)
+    }
+
+
+def _scores_from_curves(scenario: Scenario, hop: HopName, rank_by: RankBy) -> dict[Nulls, _Score]:
+    linear, scores = to_linear(scenario, threshold_db=0), {}
+    most_nulled = _most_nearest(scenario, _RECEIVER[hop])
+    cells = PoissonCells(linear.density_per_m2, scenario.uplink_distance_m, most_nulled)
+    reception = Reception(linear, hop, cells)
+    for nulls in _choices(scenario, hop):
+        curve = reception.curve(nulls=nulls)
+        rate = curve.rate_bps_per_hz(scenario.peak_bps_per_hz).item() if rank_by == "rate" else None
+        scores[nulls] = _Score(
+            success=curve.success(np.array([scenario.threshold_db * NEPERS_PER_DB])).item(),
+            rate_bps_per_hz=rate,
+            rate_mbps=product(rate, scenario.bandwidth_mhz),
+        )
+    return scores
+
+
+def _rank(scenario: Scenario, hop: HopName, rank_by: RankBy) -> dict[Nulls, _Score]:
+    """Each choice's score, best first. Of equal ones, that with fewer nulls comes first."""
+    if rank_by == "success" and is_unshadowed_power_law(scenario):
+        successes, digits = _fast_path_successes(scenario, hop), _FLOAT_DIGITS
+        scores = {nulls: _Score(success=success) for nulls, success in successes.items()}
+    else:
+        scores, digits = _scores_from_curves(scenario, hop, rank_by), _CURVE_DIGITS
+
+    def place(nulls: Nulls) -> tuple[float, int]:
+        score = scores[nulls]
+        value = score.success if score.rate_bps_per_hz is None else score.rate_bps_per_hz
+        return -float(f"{value:.{digits}g}"), nulls.own + nulls.nearest
+
+    return {nulls: scores[nulls] for nulls in sorted(scores, key=place)}
+
+
+def _disagreement(number: int, rule: Rule, ranked: dict[Nulls, _Score], rival: Nulls) -> list[Note]:
+    if not rule.applies:
+        return []
+    own, other = ranked[Nulls(own=True)].success, ranked[rival].success
+    if abs(own - other) < _ACCURACY or rule.holds == (own > other):
+        return []
+    alternative = "nulling the nearest base station" if rival.nearest else "combining"
+    return [
+        Note(
+            code=f"corollary_{number}_disagrees",
+            message=f"Corollary {number} points the wrong way here. Nulling the cell's own "
+            f"transmitter gives {own:.6g}; {alternative} gives {other:.6g}. Follow the ranking.",
+        )
+    ]
+
+
+class ReceiversRequest(Question):
+    """Asks what each receiver's antennas should null."""
+
+    rank_by: RankBy = "success"
+    """`success` at the threshold, or mean `rate`."""
+
+    def answer(self) -> Receivers:
+        scenario = self.scenario
+        uplink, downlink = (_rank(scenario, hop, self.rank_by) for hop in HOPS)
+        rule_5 = rule_7 = rule_8 = None
+        notes = [BEYOND_THE_PAPER]
+        if is_papers_model(scenario):
+            linear = to_linear(scenario)
+            rule_5, rule_7 = rules_of_thumb.corollary_5(linear), rules_of_thumb.corollary_7(linear)
+            rule_8 = rules_of_thumb.corollary_8(linear)
+            notes = [
+                *_disagreement(5, rule_5, uplink, Nulls(nearest=1)),
+                *_disagreement(7, rule_7, downlink, Nulls(nearest=1)),
+                *_disagreement(8, rule_8, downlink, Nulls()),
+            ]
+        nulling_si = {"bs_cancel_si": scenario.bs_rx_antennas > 1, "bs_cancel_nearest": 0}
+        return Receivers(
+            scenario=scenario,
+            uplink=[
+                UplinkOption(
+                    settings=UplinkSettings(
+                        bs_cancel_si=own, bs_cancel_nearest=nearest, bs_cancel_target=kind
+                    ),
+                    **score.__dict__,
+                )
+                for (own, nearest, kind), score in uplink.items()
+            ],
+            downlink=[
+                DownlinkOption(
+                    settings=DownlinkSettings(
+                        downlink_cancel_inter_node=own, downlink_cancel_nearest=nearest
+                    ),
+                    **score.__dict__,
+                )
+                for (own, nearest, _), score in downlink.items()
+            ],
+            corollary_5=rule_5,
+            corollary_7=rule_7,
+            corollary_8=rule_8,
+            notes=[*notes, *scenario_notes(changed(scenario, nulling_si))],
+        )
+
+    def cost_s(self) -> float:
+        total = 0.0
+        for receiver, size in zip(RECEIVERS, hop_sizes(self.scenario), strict=True):
+            most = _most_nearest(self.scenario, receiver)
+            nulling_most = size._replace(nulled_nearest=most)
+            if self.rank_by == "success" and size.fast_path:
+                total += integral_cost_s(nulling_most) * (1 + most)
+                total += 4 * most * closed_form_cost_s(size)
+            else:
+                total += curve_cost_s(nulling_most, 1 + 2 * most, full_duplex=True) * 2
+        return float(total)
+
+
+def receivers(scenario: ScenarioLike = PAPER_SCENARIO, *, rank_by: RankBy = "success") -> Receivers:
+    """Rank every valid receiver on both hops. The scenario's own nulling settings are ignored."""
+    return ReceiversRequest.model_validate({"scenario": scenario, "rank_by": rank_by}).answer()

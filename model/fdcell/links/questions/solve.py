@@ -1,0 +1,236 @@
+"""The values of one scenario field at which a metric meets a target."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, ValidationError, WithJsonSchema, model_validator
+from typing_extensions import TypeAliasType
+
+from fdcell.inputs.axes import Axis, Grid
+from fdcell.inputs.base import Number, one_of, reject
+from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, ScenarioLike, changed
+from fdcell.inputs.units import is_unshadowed_power_law
+from fdcell.links.cost import hop_sizes
+from fdcell.links.metrics.definitions import METRICS, MetricName, metrics_cost_s, needs_curves
+from fdcell.links.notes import DENSITY_UNIT, distinct
+from fdcell.links.questions.sweep import evaluate_grid
+from fdcell.numerics.crossings import Curve
+from fdcell.results.answers import Answer, Note, Output, Question
+
+_SCAN_POINTS = 65
+_WHOLE_SCAN_POINTS = 24
+_REFINING_POINTS = 40
+_LOG_SCALE_ORIGIN = {
+    "density_per_km2": 0.0,
+    "uplink_distance_m": 0.0,
+    "downlink_distance_m": 0.0,
+    "si_k_factor": 0.0,
+    "carrier_ghz": 0.0,
+    "bandwidth_mhz": 0.0,
+    "pathloss_exponent": 2.0,
+}
+"""Fields scanned in equal ratios of their distance from this origin."""
+_LOWEST_EXPONENT = 2.0001
+_SERIES_ROUNDING, _CURVE_ROUNDING = 1e-9, 1e-7
+"""How far values may wander where a metric is level, by each way of computing it."""
+
+NumericFieldName = TypeAliasType(
+    "NumericFieldName",
+    Annotated[
+        str,
+        AfterValidator(one_of(NUMERIC_RANGES, "numeric field")),
+        WithJsonSchema({"type": "string", "enum": list(NUMERIC_RANGES)}),
+    ],
+)
+
+
+class CurvePoint(Output):
+    """A value of the varied field, and the metric there."""
+
+    value: int | float
+    metric_value: float
+
+
+class Crossing(CurvePoint):
+    """Where the metric meets the target. For a whole-number field, the value that just meets it."""
+
+    direction: Literal["rising", "falling"]
+    """`rising` if the target is met from this value up, `falling` if up to it."""
+
+
+class Interval(Output):
+    """Values of the varied field, both ends included."""
+
+    low: int | float
+    high: int | float
+
+
+class Solution(Answer):
+    """Where metric ≥ target. Both lists are in ascending order, and may be empty."""
+
+    vary: str
+    metric: str
+    target: float
+    searched: Interval
+    """The range of the field that was searched."""
+    crossings: list[Crossing]
+    """Where the metric passes the target."""
+    intervals: list[Interval]
+    """Where the metric is at least the target."""
+    best: CurvePoint | None
+    """The highest the metric gets: how near it comes, if the target is never met."""
+
+
+class SolveRequest(Question):
+    """Asks for the values of one field at which a metric is at least a target."""
+
+    vary: NumericFieldName
+    """The numeric scenario field to vary."""
+    metric: MetricName
+    """The quantity to compare with the target."""
+    target: Number
+    """The value that the metric should reach or exceed."""
+    between: Annotated[list[Number], Field(min_length=2, max_length=2)] | None = None
+    """The two ends of the search, in the field's unit. By default, its whole range."""
+
+    @model_validator(mode="after")
+    def _range_is_valid(self) -> Self:
+        self._range()
+        return self
+
+    def _valid_range(self) -> tuple[float, float]:
+        """The field's range, less the values that leave too few antennas for the nulls."""
+        low, high, _ = NUMERIC_RANGES[self.vary]
+        for receiver in RECEIVERS:
+            antennas, own, nearest = (getattr(self.scenario, name) for name in receiver)
+            if self.vary == receiver.antennas:
+                low = own + nearest + 1
+            elif self.vary == receiver.cancel_nearest:
+                high = min(high, antennas - own - 1)
+        return (_LOWEST_EXPONENT if self.vary == "pathloss_exponent" else low), high
+
+    def _range(self) -> tuple[float, float]:
+        if self.between is None:
+            return self._valid_range()
+        for position, end in enumerate(self.between):
+            try:
+                changed(self.scenario, {self.vary: end})
+            except ValidationError as invalid:
+                reject(("between", position), invalid.errors()[0]["msg"])
+        return min(self.between), max(self.between)
+
+    def _scan(self) -> list[float]:
+        low, high = self._range()
+        if NUMERIC_RANGES[self.vary].whole:
+            if high - low <= 32:
+                return list(range(int(low), int(high) + 1))
+            points = np.geomspace(low, high, _WHOLE_SCAN_POINTS).round()
+        elif self.vary in _LOG_SCALE_ORIGIN and high > 1e-200:
+            origin = _LOG_SCALE_ORIGIN[self.vary]
+            nearest = (low - origin) or (high - origin) * 1e-12
+            points = origin + np.geomspace(nearest, high - origin, _SCAN_POINTS)
+        else:
+            points = np.linspace(low, high, _SCAN_POINTS)
+        if self.vary.endswith("distance_m"):  # the downlink dips sharply where the two are equal
+            distances_m = [self.scenario.uplink_distance_m, self.scenario.downlink_distance_m]
+            points = np.append(points, distances_m)
+        margin = 1e-9 * (high - low)
+        return [low, high, *(p for p in points.tolist() if low < p < high - margin)]
+
+    def cost_s(self) -> float:
+        scan = self._scan()
+        sizes = hop_sizes(self.scenario, **{self.vary: np.array(scan)})
+        each_s = 4e-4 + float(np.mean(metrics_cost_s([self.metric], sizes)))
+        return each_s * (len(scan) + _REFINING_POINTS)
+
+    def answer(self) -> Solution:
+        notes: list[Note] = []
+
+        def evaluate(points: list[float]) -> list[float]:
+            grid = Grid(self.scenario, [Axis(field=self.vary, values=points)])
+            values, grid_notes = evaluate_grid(grid, [self.metric])
+            notes.extend(grid_notes)
+            return list(values[self.metric].tolist())
+
+        whole = NUMERIC_RANGES[self.vary].whole
+        number = int if whole else float
+        by_series = is_unshadowed_power_law(self.scenario) and self.vary != "shadowing_db"
+        by_series = by_series and not needs_curves(self.metric)
+        rounding = _SERIES_ROUNDING if by_series else _CURVE_ROUNDING
+        curve = Curve(evaluate, whole=whole, rounding=rounding, absolute=not by_series)
+        curve.sample(self._scan())
+        is_level = curve.is_level_with(self.target)
+        curve.refine_extremes()
+        intervals, crossings = curve.intervals(self.target)
+        defined = {x: y for x, y in sorted(curve.samples.items()) if not math.isnan(y)}
+        peak = max(defined, key=defined.__getitem__, default=None)
+        best = None if peak is None else CurvePoint(value=number(peak), metric_value=defined[peak])
+
+        # Notes are for the values that the answer names, not for every value that was tried.
+        scanned_notes = notes[:] if len(defined) < len(curve.samples) else []
+        notes.clear()
+        evaluate([x for x, _ in crossings] or [min(curve.samples) if peak is None else peak])
+        notes += scanned_notes
+        if self.vary == "density_per_km2":  # the search tries densities that the user never gave
+            notes[:] = [note for note in notes if note != DENSITY_UNIT]
+        if is_level:
+            message = (
+                f"Over part of the range, {self.metric} can't be told from {self.target:g}: the "
+                "difference is rounding error. Whether and where it is met there is not exact. "
+                "Choose a target that it clearly passes."
+            )
+            notes.insert(0, Note(code="target_within_rounding", message=message))
+        low, high = self._range()
+        return Solution(
+            scenario=self.scenario,
+            notes=distinct([*self._outcome(intervals, crossings, best), *notes]),
+            vary=self.vary,
+            metric=self.metric,
+            target=self.target,
+            searched=Interval(low=number(low), high=number(high)),
+            crossings=[
+                Crossing(
+                    value=number(x),
+                    metric_value=curve.at(x),
+                    direction="rising" if rising else "falling",
+                )
+                for x, rising in crossings
+            ],
+            intervals=[Interval(low=number(a), high=number(b)) for a, b in intervals],
+            best=best,
+        )
+
+    def _outcome(
+        self, intervals: Sequence[object], crossings: Sequence[object], best: CurvePoint | None
+    ) -> list[Note]:
+        if best is None:
+            message = f"{self.metric} has no value anywhere in the range searched."
+            return [Note(code="metric_undefined", message=message)]
+        if not intervals:
+            message = (
+                f"{self.metric} never reaches {self.target:g}. The nearest it gets is "
+                f"{best.metric_value:.6g}, at {self.vary} = {best.value:.6g}."
+            )
+            if METRICS[self.metric].unit == "probability" and self.target > 1:
+                message += " It is a probability: give 0.95 for 95%."
+            return [Note(code="target_not_reached", message=message)]
+        if not crossings:
+            message = f"{self.metric} is at least {self.target:g} wherever it has a value."
+            return [Note(code="target_always_met", message=message)]
+        return []
+
+
+def solve(
+    scenario: ScenarioLike = PAPER_SCENARIO,
+    *,
+    vary: str,
+    metric: str,
+    target: float,
+    between: Sequence[float] | None = None,
+) -> Solution:
+    """Find every value of the field `vary` at which `metric` is at least `target`."""
+    return SolveRequest.model_validate(
+        {"scenario": scenario, "vary": vary, "metric": metric, "target": target, "between": between}
+    ).answer()

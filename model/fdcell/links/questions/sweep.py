@@ -1,0 +1,130 @@
+"""Metrics over a grid of scenarios."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fdcell.inputs.axes import MAX_AXES, Axis, FieldValue, Grid
+from fdcell.inputs.base import Flag
+from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
+from fdcell.inputs.units import Array
+from fdcell.links.metrics.definitions import METRICS, MetricName
+from fdcell.links.metrics.grid_points import GridPoints
+from fdcell.results.answers import Answer, Note, Question
+from fdcell.results.columns import Column, Columns
+from fdcell.results.display import Tabular, curve_chart, each_with_progress
+from fdcell.work import Order, SeparateChunks, fingerprint
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+MAX_SWEEP_POINTS = 100_000
+
+_CELL_COST_S = 1e-6
+
+
+class Sweep(Answer, Tabular):
+    """One row for each point of the grid, last axis fastest."""
+
+    rows: list[dict[str, FieldValue]]
+    """The axis fields, then the metrics. A metric is null where it has no value."""
+
+    def plot(self, x: str | None = None) -> "Figure":
+        """The metrics against the field `x`, by default that with the most values, in plotly."""
+        return curve_chart(self, x)
+
+
+def sweep_from_columns(table: Columns) -> Sweep:
+    """The answer that `SweepRequest.assemble` holds, in this release or an earlier one."""
+    scenario = Scenario.model_validate(table.head["scenario"])
+    return Sweep.model_construct(scenario=scenario, notes=table.notes, rows=table.rows())
+
+
+def evaluate_grid(grid: Grid, metrics: Sequence[str]) -> tuple[dict[str, Array], list[Note]]:
+    """Each metric as an array of the grid's shape, NaN where it has no value."""
+    table = Columns.join([GridPoints(grid, metrics).compute(range(grid.size))], grid.size)
+    return {name: np.reshape(c, grid.shape) for name, c in table.columns.items()}, table.notes
+
+
+class SweepRequest(Question):
+    """Asks for metrics over a grid."""
+
+    axes: Annotated[list[Axis], Field(min_length=1, max_length=MAX_AXES)]
+    """One to three axes. Their values replace the scenario's."""
+    metrics: Annotated[list[MetricName], Field(min_length=1, max_length=len(METRICS))]
+    """The metrics to compute."""
+    skip_invalid: Flag = False
+    """Whether to leave out points with too few antennas for their nulls, rather than refuse."""
+
+    @model_validator(mode="after")
+    def _every_point_is_valid(self) -> Self:
+        Grid(self.scenario, self.axes).validate(MAX_SWEEP_POINTS, skip_invalid=self.skip_invalid)
+        return self
+
+    def points(self) -> GridPoints:
+        """The points, and their chunks."""
+        return GridPoints(Grid(self.scenario, self.axes), self.metrics)
+
+    def cost_s(self) -> float:
+        cells = Grid(self.scenario, self.axes).size * (len(self.axes) + len(self.metrics))
+        return self.points().cost_s() + _CELL_COST_S * cells
+
+    def assemble(self, chunks: Iterable[Columns]) -> Columns:
+        """The answer by column, from all chunks."""
+        grid = Grid(self.scenario, self.axes)
+        computed = Columns.join(list(chunks), grid.size)
+        positions = np.indices(grid.shape).reshape(len(self.axes), -1)
+        valid = ~grid.short_of_antennas.ravel()
+        columns: dict[str, Column] = {
+            name: np.array(column, dtype=object)[position[valid]].tolist()
+            for axis, position in zip(self.axes, positions, strict=True)
+            for name, column in axis.columns.items()
+        }
+        columns |= {name: np.compress(valid, c) for name, c in computed.columns.items()}
+        return Columns(columns, computed.notes, {"scenario": self.scenario.model_dump()})
+
+    def answer(self, *, progress: bool = False) -> Sweep:
+        points = self.points()
+        chunks = each_with_progress(points.compute, points.chunks, "sweep", shown=progress)
+        return sweep_from_columns(self.assemble(chunks))
+
+
+class SweepWork(SeparateChunks):
+    """The chunks of `SweepRequest.answer`. The result is for `sweep_from_columns`."""
+
+    kind, version = "sweep", 2
+
+    @classmethod
+    def order(cls, request: SweepRequest) -> Order:
+        """The request, ready to be stored."""
+        return Order(cls.kind, request.model_dump_json().encode(), fingerprint(request))
+
+    def __init__(self, request: bytes) -> None:
+        self._request = SweepRequest.model_validate_json(request)
+        self._points = self._request.points()
+        self.run_count = len(self._points.chunks)
+
+    def compute(self, run: int, number: int) -> bytes:  # noqa: ARG002
+        return self._points.compute(self._points.chunks[run]).pack()
+
+    def result(self, runs: Iterable[bytes]) -> bytes:
+        return self._request.assemble(map(Columns.unpack, runs)).pack()
+
+
+def sweep(
+    scenario: ScenarioLike = PAPER_SCENARIO,
+    *,
+    axes: Sequence[Axis | Mapping[str, Any]],
+    metrics: Sequence[str],
+    skip_invalid: bool = False,
+    progress: bool = False,
+) -> Sweep:
+    """Compute `metrics` at every combination of up to three `axes`.
+
+    With `skip_invalid`, points with too few antennas for their nulls are left out, not refused.
+    `progress` shows a bar on standard error.
+    """
+    request = {"scenario": scenario, "axes": axes, "metrics": metrics, "skip_invalid": skip_invalid}
+    return SweepRequest.model_validate(request).answer(progress=progress)

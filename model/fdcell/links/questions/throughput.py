@@ -1,0 +1,101 @@
+"""Full duplex against half duplex, by the paper's measure."""
+
+import math
+
+from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
+from fdcell.inputs.units import M2_PER_KM2, Linear, is_papers_model
+from fdcell.links.cost import hop_sizes
+from fdcell.links.metrics.definitions import METRICS, metrics_cost_s, nullable
+from fdcell.links.metrics.evaluator import Evaluator
+from fdcell.links.notes import distinct
+from fdcell.links.power_law.hops import Uplink
+from fdcell.links.power_law.sources import Hop
+from fdcell.results.answers import Answer, Note, Question
+
+_NO_DENSITY_WORKS = Note(
+    code="no_density_works",
+    message="By Corollary 2 no density works: self-interference alone halves the uplink's "
+    "success, so full duplex loses even in an isolated cell. Raise si_attenuation_db.",
+)
+_METRIC_OF_FIELD = {
+    "gain": "throughput_gain",
+    "min_gain": "min_throughput_gain",
+    "end_to_end_gain": "end_to_end_throughput_gain",
+}
+
+
+class Throughput(Answer):
+    """The paper's measure of throughput, and its ratios. For mean rates, ask for the verdict.
+
+    It assumes that a link sends at the one rate log₂(1 + θ), or nothing when it fails, and it
+    credits the downlink with the uplink's success. So it can favour full duplex where the downlink
+    is dead. The paper's minimums are null with a 3GPP law, shadowing or isolation.
+    """
+
+    uplink_success: float
+    """P₁, the exact full-duplex uplink success."""
+    half_duplex_uplink_success: float
+    """The same link with silent base stations and all N_R antennas combining."""
+    full_duplex_bps_per_hz: float
+    """2·P₁·log₂(1 + θ)."""
+    min_full_duplex_bps_per_hz: float | None
+    """The same with Corollary 1's lower bound; null when nulling nearest nodes."""
+    half_duplex_bps_per_hz: float
+    """The half-duplex success times log₂(1 + θ)."""
+    full_duplex_bps_per_hz_per_km2: float
+    """full_duplex_bps_per_hz times the density."""
+    min_full_duplex_bps_per_hz_per_km2: float | None
+    """min_full_duplex_bps_per_hz times the density."""
+    half_duplex_bps_per_hz_per_km2: float
+    """half_duplex_bps_per_hz times the density."""
+    gain: float | None
+    """Exact full-duplex over half-duplex efficiency, on the uplink alone."""
+    min_gain: float | None
+    """The paper's minimum throughput gain."""
+    end_to_end_gain: float | None
+    """2·P₁P₂ over the product of the two half-duplex hops."""
+    max_density_per_km2: float | None
+    """Corollary 2: the largest density with min_gain ≥ 1. Null unless N_R = 1, or if none works."""
+
+
+_METRICS = {
+    field: _METRIC_OF_FIELD.get(field, field)
+    for field in Throughput.model_fields
+    if field not in {*Answer.model_fields, "max_density_per_km2"}
+}
+
+
+def _corollary_2_density_per_km2(linear: Linear) -> float:
+    margin = math.log(2) + Hop(1, Uplink(linear).own_cell("lower")).log_success().item()
+    area_m2 = linear.uplink.power_law.lone_node_area(linear.uplink.reach_m["bs"])
+    return margin / area_m2 * M2_PER_KM2
+
+
+def _throughput(scenario: Scenario) -> Throughput:
+    evaluator = Evaluator(scenario)
+    values = {
+        field: nullable(METRICS[name].formula(evaluator))[0] for field, name in _METRICS.items()
+    }
+    notes = evaluator.notes
+    covered = scenario.bs_rx_antennas == 1 and is_papers_model(scenario)
+    density = _corollary_2_density_per_km2(evaluator.linear) if covered else None
+    if density is not None and density < 0:
+        density, notes = None, [_NO_DENSITY_WORKS, *notes]
+    return Throughput.model_validate(
+        {"scenario": scenario, "notes": distinct(notes), "max_density_per_km2": density, **values}
+    )
+
+
+class ThroughputRequest(Question):
+    """Asks for the paper's gain over half duplex, at one threshold."""
+
+    def answer(self) -> Throughput:
+        return _throughput(self.scenario)
+
+    def cost_s(self) -> float:
+        return float(metrics_cost_s(_METRICS.values(), hop_sizes(self.scenario)))
+
+
+def throughput(scenario: ScenarioLike = PAPER_SCENARIO) -> Throughput:
+    """The paper's gain over half duplex, at one threshold. `verdict` gives mean rates."""
+    return ThroughputRequest.model_validate({"scenario": scenario}).answer()

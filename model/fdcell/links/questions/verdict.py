@@ -1,0 +1,169 @@
+"""Whether full duplex pays in mean rate, what limits each hop, and the attenuation needed."""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, Scenario, ScenarioLike
+from fdcell.inputs.units import HOPS, from_db
+from fdcell.links.cost import curve_cost_s, hop_sizes, samples
+from fdcell.links.curves.other_cells import Nulls
+from fdcell.links.curves.reception import Reception
+from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics, nullable
+from fdcell.links.metrics.evaluator import Evaluator
+from fdcell.links.metrics.verdict_rule import (
+    USABLE_BPS_PER_HZ,
+    HopRates,
+    SourceName,
+    VerdictName,
+    hop_rates,
+    judge,
+    nulling_notes,
+    rates_without,
+)
+from fdcell.links.metrics.verdict_words import HopFindings, summarise
+from fdcell.links.notes import distinct
+from fdcell.results.answers import Answer, Note, Output, Question
+
+_STEPS_PER_DB = 1000
+"""The attenuation needed is rounded up to one of these, so that the figure given does pay."""
+_FIRST_STRIDE_DB = 12
+"""The search doubles this until it has passed the answer."""
+_CURVES_OF_A_VERDICT = 10
+"""Besides the hops' own: one for each source, and the search for the attenuation."""
+
+_NOTHING_TO_NULL = Note(
+    code="nothing_to_null",
+    message="At density 0 there is no nearest node to null, so those antennas are wasted. Set "
+    "bs_cancel_nearest and downlink_cancel_nearest to 0.",
+)
+
+
+class Limit(Output):
+    """One source that a receiver hears."""
+
+    source: SourceName
+    rate_without_bps_per_hz: float
+    """The hop's mean rate if this source alone were silent."""
+    rate_without_mbps: float | None
+    """The same in Mbit/s; null without bandwidth_mhz."""
+
+
+class _Finding(Output):
+    verdict: VerdictName
+    summary: str
+    """The verdict and its cause, in two sentences."""
+    attenuation_needed_db: float | None
+    """The least si_attenuation_db at which the verdict is `pays`; null if there is none."""
+
+
+class Verdict(Answer, CellMetrics, _Finding):
+    """Full against half duplex in mean rate. In half duplex, each hop has half the time."""
+
+    uplink_limits: list[Limit]
+    """What the base station hears, worst first."""
+    downlink_limits: list[Limit]
+    """What the downlink node hears, worst first."""
+
+
+def _attenuation_needed_db(
+    scenario: Scenario, uplink: Reception, up: HopRates, down: HopRates
+) -> float | None:
+    """Only the uplink's full-duplex rate depends on the attenuation, and it rises with it."""
+
+    @cache
+    def rate(attenuation_db: float) -> float:
+        gain = from_db(scenario.si_attenuation_db - attenuation_db)
+        return uplink.curve(si_gain=gain).rate_bps_per_hz(scenario.peak_bps_per_hz).item()
+
+    def pays(attenuation_db: float) -> bool:
+        return judge(up._replace(full=np.array([rate(attenuation_db)])), down) == ["pays"]
+
+    lowest_db, highest_db, _ = NUMERIC_RANGES["si_attenuation_db"]
+    low_db = high_db = scenario.si_attenuation_db
+    if not (pays(high_db) or pays(highest_db)):
+        return None
+    stride_db = _FIRST_STRIDE_DB
+    while not pays(high_db):
+        low_db, high_db, stride_db = high_db, min(high_db + stride_db, highest_db), 2 * stride_db
+    while pays(low_db):
+        if low_db == lowest_db:
+            return lowest_db
+        low_db, high_db, stride_db = max(low_db - stride_db, lowest_db), low_db, 2 * stride_db
+    half = up.half.item()
+    needed = half if 2 * half >= USABLE_BPS_PER_HZ else USABLE_BPS_PER_HZ
+    precision_db = 0.1 / _STEPS_PER_DB
+    root_db = brentq(lambda x: rate(x) - needed, low_db, high_db, xtol=precision_db)
+    return float(min(math.ceil((root_db + precision_db) * _STEPS_PER_DB) / _STEPS_PER_DB, high_db))
+
+
+def _rate_with_fewer_nulls(reception: Reception, peak_bps_per_hz: float) -> float:
+    """The best of giving up the own cell's null, one nearest node's, or all of theirs."""
+    nulls = Nulls.of(reception.link)
+    fewer = {
+        Nulls(own, nearest, nulls.kind)
+        for own in (False, nulls.own)
+        for nearest in (0, max(nulls.nearest - 1, 0), nulls.nearest)
+    } - {nulls}
+    curves = (reception.curve(nulls=each) for each in fewer)
+    return max((curve.rate_bps_per_hz(peak_bps_per_hz).item() for curve in curves), default=0.0)
+
+
+def _verdict(scenario: Scenario) -> Verdict:
+    evaluator, peak = Evaluator(scenario), scenario.peak_bps_per_hz
+    values = {name: nullable(m.formula(evaluator))[0] for name, m in CELL_METRICS.items()}
+    rates, hops = hop_rates(evaluator), []
+    for hop, hop_rate in zip(HOPS, rates, strict=True):
+        reception = evaluator.receptions[hop]
+        without = {source: rate.item() for source, rate in rates_without(reception, peak).items()}
+        worst_first = dict(sorted(without.items(), key=lambda item: -item[1]))
+        hops.append(
+            HopFindings(hop, hop_rate, worst_first, _rate_with_fewer_nulls(reception, peak))
+        )
+    limits = {
+        f"{hop.name}_limits": [
+            Limit(
+                source=source,
+                rate_without_bps_per_hz=rate,
+                rate_without_mbps=scenario.bandwidth_mhz and rate * scenario.bandwidth_mhz,
+            )
+            for source, rate in hop.without.items()
+        ]
+        for hop in hops
+    }
+    (outcome,) = judge(*rates)
+    nulls_nearest = scenario.bs_cancel_nearest or scenario.downlink_cancel_nearest
+    wasted = [_NOTHING_TO_NULL] if nulls_nearest and not scenario.density_per_km2 else []
+    return Verdict(
+        scenario=scenario,
+        notes=distinct([*nulling_notes(scenario), *wasted, *evaluator.notes]),
+        verdict=outcome,
+        summary=summarise(outcome, hops, scenario),
+        attenuation_needed_db=_attenuation_needed_db(
+            scenario, evaluator.receptions["uplink"], *rates
+        ),
+        **values,
+        **limits,
+    )
+
+
+class VerdictRequest(Question):
+    """Asks whether full duplex pays."""
+
+    def answer(self) -> Verdict:
+        return _verdict(self.scenario)
+
+    def cost_s(self) -> float:
+        return float(
+            sum(
+                curve_cost_s(size, _CURVES_OF_A_VERDICT, full_duplex=True) + 1e-3 * samples(size)
+                for size in hop_sizes(self.scenario)
+            )
+        )
+
+
+def verdict(scenario: ScenarioLike = PAPER_SCENARIO) -> Verdict:
+    """Whether full duplex pays in mean rate, what limits each hop, and the attenuation needed."""
+    return VerdictRequest.model_validate({"scenario": scenario}).answer()

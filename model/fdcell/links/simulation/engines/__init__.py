@@ -1,0 +1,1 @@
+"""The two engines, which turn drawn cells into successes and rates."""

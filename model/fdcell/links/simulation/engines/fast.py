@@ -1,0 +1,217 @@
+"""The fast engine: it draws the geometry from Sobol points and integrates the fading out.
+
+Given a network, each hop's success probability is a short series, and the two hops are
+independent. So a trial contributes probabilities, not a 0 or a 1.
+
+For a mean rate, a trial also contributes its success at a random threshold (see `rates`).
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fdcell.inputs.scenario import Scenario
+from fdcell.inputs.units import Array, Floats, Link, is_unshadowed_power_law, to_linear
+from fdcell.links.power_law.hops import Downlink, Uplink
+from fdcell.links.power_law.sources import Hop
+from fdcell.links.simulation.results import SimulatedPoint
+from fdcell.links.simulation.sampling.draws import Networks
+from fdcell.links.simulation.sampling.geometry import log_load_limit
+from fdcell.links.simulation.sampling.samplers import plan_sampler
+from fdcell.links.simulation.sampling.window import KINDS
+from fdcell.links.simulation.statistics.rates import rate_fields, spanned_scales, threshold_scales
+from fdcell.links.simulation.statistics.replicates import replicate_estimate
+from fdcell.links.simulation.statistics.tally import Tally
+from fdcell.numerics import series
+from fdcell.numerics.sobol import REPLICATES, shifted_batches
+
+_MIN_CELLS = 3
+_BATCH_CELLS = 1 << 17
+"""Cells to a batch: enough to hide NumPy's cost per call, few enough to stay in cache."""
+_MAX_SINGLE_PRECISION_ORDER = 32
+_MIN_SINGLE_PRECISION_BIAS = 2e-7
+_MAX_SINGLE_PRECISION_SCALE = 1e7
+"""A rate's threshold further above the scenario's would magnify the faintest load that is kept."""
+_MIN_SINGLE_PRECISION_DENSITY_PER_KM2 = 1e-12
+"""With shadowing, distances in a sparser network overflow."""
+
+_RATE_LATENESS = -0.5
+_LEAKAGE_LATENESS = (0.9, 2.1, 2.2, 2.3)
+"""As in `networks`, for the rows of `_leakage`."""
+_GENERATOR_KEY = 2
+"""`sobol` takes the keys below it."""
+
+
+def _leakage(scenario: Scenario, uniforms: Array) -> Array:
+    """The self-interference power over its mean, by the law in `analysis.rician`."""
+    scatter, phase, *alignments = uniforms
+    direct = np.full_like(scatter, scenario.si_k_factor)
+    arrays = scenario.bs_rx_antennas, scenario.bs_tx_antennas
+    for antennas, uniform in zip(arrays, alignments, strict=True):
+        if antennas > 1:
+            direct *= -antennas * np.expm1(np.log(uniform) / (antennas - 1))
+    scatter = -np.log(scatter)
+    power = direct + scatter + 2 * np.sqrt(direct * scatter) * np.cos(math.pi * phase)
+    leakage: Array = np.maximum(power, 0) / (scenario.si_k_factor + 1)
+    return leakage
+
+
+def _null_nearest(link: Link, nodes: Floats, nearness: Floats) -> None:
+    """Silence the nodes that the receiver nulls. Both arrays are (kind, slot, trial)."""
+    if link.nulled_nearest and nodes.size:
+        kind, count = KINDS.index(link.nulled_kind), link.nulled_nearest
+        nearest = np.argpartition(nearness[kind], -count, axis=0)[-count:]
+        np.put_along_axis(nodes[kind], nearest, 0, axis=0)
+
+
+def _success_given_geometry(
+    order: int, nodes: Floats, steady_load: Array, own_load: Array | None, remaining: Array
+) -> Array:
+    """P(success) for each trial. `nodes` is (kind, slot, trial), and is overwritten.
+
+    `remaining[n]` is the probability of success when the geometry accounts for a count of n.
+    """
+    dtype = nodes.dtype
+    loads = nodes.reshape(-1, nodes.shape[-1])
+    clear = loads + 1
+    np.reciprocal(clear, out=clear)
+    first = np.multiply.reduce(clear, axis=0) * np.exp(-steady_load)
+    slopes = np.zeros((order - 1, len(first)), dtype=dtype)  # Σ qᵏ over the nodes
+    if order > 1:
+        # Floors keep the powers out of the subnormal range, where arithmetic is very slow.
+        ratio = np.multiply(loads, clear, out=clear)
+        slopes[0] = ratio.sum(axis=0) + np.minimum(steady_load, 1e6)
+        ratio += np.finfo(dtype).eps
+        power = ratio
+        for k in range(1, order - 1):
+            power = np.multiply(power, ratio, out=loads[: len(power)])
+            slopes[k] = power.sum(axis=0)
+            if k % 3 == 0 and k + 2 < order:
+                kept = power.max(axis=1, initial=0) > np.finfo(dtype).eps / 16
+                power, ratio = power[kept], ratio[kept]
+                power += np.finfo(dtype).eps ** 2
+    if own_load is not None:
+        first /= 1 + own_load
+        own_ratio = np.maximum(own_load / (1 + own_load), 1e-30)
+        slopes += series.geometric(np.ones_like(first), own_ratio, order)[1:]
+    success: Array = remaining @ series.exp_from_slopes(first, slopes)
+    return success
+
+
+class FastEngine:
+    """Simulates one scenario."""
+
+    min_chunk_trials = REPLICATES
+    convergence_power = 1.7
+    """Trials grow about as this power of 1/width."""
+
+    def __init__(self, scenario: Scenario, *, bias: float, rates: bool = False) -> None:
+        self._linear = linear = to_linear(scenario)
+        self._links = linear.uplink, linear.downlink
+        self._rates = rates
+        self._sampler = plan_sampler([linear], bias=bias, min_cells=_MIN_CELLS, rates=rates)
+        self.window = self._sampler.window
+        shadowed = not is_unshadowed_power_law(scenario)
+        self._own_lateness = [_RATE_LATENESS] * rates + [*_LEAKAGE_LATENESS] * (rates or shadowed)
+        orders = linear.uplink.order, linear.downlink.order
+        single = (
+            max(orders) <= _MAX_SINGLE_PRECISION_ORDER
+            and bias >= _MIN_SINGLE_PRECISION_BIAS
+            and not (rates and max(spanned_scales(linear)) > _MAX_SINGLE_PRECISION_SCALE)
+            and not (shadowed and scenario.density_per_km2 < _MIN_SINGLE_PRECISION_DENSITY_PER_KM2)
+        )
+        self._dtype: type[np.floating[Any]] = np.float32 if single else np.float64
+        nulling = bool(linear.uplink.nulled_nearest) + bool(linear.downlink.nulled_nearest)
+        cell_s = (6e-8 + 3e-9 * sum(orders) ** 0.8 + 3e-8 * nulling) * (1 if single else 2.2)
+        series_s = sum(3e-8 * order + 6e-10 * order**2 for order in orders)
+        self.trial_cost_s = 2e-7 + cell_s * self.window.slots + series_s
+        self.trial_cost_s = self.trial_cost_s * (1 + rates / 2) + self._sampler.extra_cost_s
+
+    @cached_property
+    def _remaining(self) -> tuple[Array, Array]:
+        """For each hop, success by count once noise and self-interference are integrated out."""
+        uplink, downlink = Uplink(self._linear), Downlink(self._linear)
+        up = Hop(uplink.link.order, [*uplink.own_cell("exact"), *uplink.noise()])
+        down = Hop(downlink.link.order, downlink.noise())
+        return up.counts()[:, 0].cumsum()[::-1].copy(), down.counts()[:, 0].cumsum()[::-1].copy()
+
+    def run(self, seed: np.random.SeedSequence, trials: range) -> Tally:
+        """Sum the conditional success probabilities of `trials`, by replicate."""
+        fitting = min(_BATCH_CELLS // (self.window.slots + 4), 2 * len(trials) - 1)
+        batch_size = math.gcd(1 << max(fitting, REPLICATES).bit_length() - 1, trials.start)
+        key = (*seed.spawn_key, _GENERATOR_KEY, trials.start)
+        rng = np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=key))
+        lateness, rows = self._sampler.lateness + self._own_lateness, len(self._sampler.lateness)
+        rank = np.argsort(np.argsort(lateness, kind="stable"))
+        sums = np.zeros((3 + 2 * self._rates, REPLICATES))
+        left = len(trials)
+        for uniforms in shifted_batches(seed, rank, trials, batch_size, self._dtype):
+            networks = self._sampler.draw(uniforms[:rows], rng)
+            values = self._values(networks, uniforms[rows:].astype(float))
+            values[:, left:] = 0
+            sums += values.reshape(len(sums), -1, REPLICATES).sum(axis=1)
+            left -= batch_size
+        return Tally(trials=len(trials), successes=sums[:3].tolist(), rates=sums[3:].tolist())
+
+    def _values(self, networks: Networks, uniforms: Array) -> Array:
+        """Rows for the uplink, the downlink and both, then any shares of the peak rate."""
+        linear, (uplink, downlink) = self._linear, self._links
+        for link, nodes, nearness in zip(
+            self._links, networks.nodes, networks.nearness, strict=True
+        ):
+            _null_nearest(link, nodes, nearness)
+        own_loads = [None, None if downlink.nulls_own else networks.inter_node]
+        if not self._own_lateness:
+            up, down = (
+                _success_given_geometry(
+                    link.order, networks.nodes[hop], networks.far[hop], own, self._remaining[hop]
+                )
+                for hop, (link, own) in enumerate(zip(self._links, own_loads, strict=True))
+            )
+            return np.stack([up, down, up * down])
+
+        # Each trial has a scale of its own, so no one series holds noise and self-interference.
+        steady = networks.far + np.array([uplink.noise_load, downlink.noise_load])
+        if uplink.nulls_own:
+            own_loads[0] = linear.si_residual_load
+        else:
+            steady[0] += linear.si_load * _leakage(linear.scenario, uniforms[self._rates :])
+
+        def successes(scales: Array) -> Iterator[Array]:
+            most = math.exp(log_load_limit(networks.nodes))
+            for link, scale, nodes, steady_load, own in zip(
+                self._links, scales, networks.nodes, steady, own_loads, strict=True
+            ):
+                yield _success_given_geometry(
+                    link.order,
+                    nodes * scale.clip(1 / most, most).astype(nodes.dtype),
+                    steady_load * scale,
+                    None if own is None else own * scale,
+                    np.ones(link.order),
+                )
+
+        scales = np.ones_like(steady) if networks.wanted is None else 1 / networks.wanted
+        up, down = successes(scales)
+        shares = successes(scales * threshold_scales(linear, uniforms[0])) if self._rates else ()
+        return np.stack([up, down, up * down, *shares])
+
+    def points(self, tally: Tally) -> list[SimulatedPoint]:
+        """Student's t intervals from the spread between replicates."""
+        scenario, precision = self._linear.scenario, float(np.finfo(self._dtype).eps)
+        uplink, downlink, both, *shares = (
+            replicate_estimate(sums, tally.trials, precision)
+            for sums in tally.successes + tally.rates
+        )
+        return [
+            SimulatedPoint(
+                scenario=scenario,
+                trials=tally.trials,
+                uplink=uplink,
+                downlink=downlink,
+                end_to_end=both,
+                **rate_fields(scenario, shares),
+            )
+        ]

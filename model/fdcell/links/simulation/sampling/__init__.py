@@ -1,0 +1,1 @@
+"""Drawing the cells around a receiver. Both engines use the same draws."""

@@ -1,1 +1,0 @@
-"""The planner's questions: throughput, receivers, solving for a field, and sweeps."""

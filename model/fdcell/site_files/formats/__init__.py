@@ -1,0 +1,1 @@
+"""One module for each format. All give the same rows of text and numbers."""

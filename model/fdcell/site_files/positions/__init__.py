@@ -1,0 +1,1 @@
+"""Which columns hold the positions, and what their numbers mean."""

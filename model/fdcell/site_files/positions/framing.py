@@ -1,0 +1,221 @@
+"""Decides what the numbers of a position mean: degrees, a grid or a floor plan, and their order."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from fdcell.results.answers import Note
+from fdcell.site_files.names import words_of
+from fdcell.site_files.options import LOCAL
+from fdcell.site_files.positions import notation
+from fdcell.site_files.positions.candidates import Candidate
+from fdcell.site_files.positions.choosing import DEGREE_COLUMNS, POSITION_PARAMETERS, Trial
+from fdcell.site_files.positions.systems import WGS84, System, likely_systems, system_named
+from fdcell.site_files.refusals import SiteFileError, Suggestion, doubt, listed, quoted
+from fdcell.site_files.table import Row
+
+_NEAR_AREA_DEGREES = 1.0
+"""A grid is used a little beyond its area; further out gets a note."""
+_FAR_FROM_AREA_DEGREES = 15.0
+"""Further out is refused. Norway uses one UTM zone up to 13° beyond it."""
+_SHARE_BEYOND_THE_POLES = 0.25
+"""With more latitudes than this above 90°, the columns are at fault and not the rows."""
+_FLOOR_PLAN = Suggestion(label="metres on a floor plan", query={"crs": LOCAL})
+_UNITS_M = {"mm": 0.001, "cm": 0.01, "km": 1000, "ft": 0.3048, "feet": 0.3048}
+_LETTER_O = {"longitud": "W", "longitudine": "W"} | dict.fromkeys(
+    ("lange", "laenge", "langengrad", "laengengrad", "lengte", "lengtegraad"), "E"
+)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How to turn a row into a position."""
+
+    candidate: Candidate
+    crs: str = WGS84
+    system: System | None = None
+    """None if the numbers need no converting."""
+    letter_o: str = "O"
+    notes: list[Note] = field(default_factory=list)
+    unit_m: float = 1
+    """The unit of a floor plan."""
+
+    @property
+    def in_degrees(self) -> bool:
+        return self.crs != LOCAL and (self.system is None or self.system.is_geographic)
+
+
+def _example(trial: Trial, sample: Sequence[Row]) -> str:
+    texts = trial.candidate.texts(sample[min(trial.values)])
+    names = trial.candidate.names[::-1]
+    return f"{' and '.join(map(quoted, names))} (such as {' and '.join(map(quoted, texts))})"
+
+
+def _in_metres(trial: Trial, sample: Sequence[Row]) -> Trial:
+    """The same, with 529,090 read in thousands."""
+    return Trial(trial.candidate, trial.candidate.values(sample, on_grid=True) or trial.values)
+
+
+def _needs_crs(trial: Trial, sample: Sequence[Row]) -> SiteFileError:
+    mend = "as an EPSG code; the file's publisher states it."
+    if trial.candidate.kind == "degrees":
+        mend += " If they are degrees that have lost their decimal mark, export the file again."
+    return doubt(
+        f"The numbers in {_example(trial, sample)} are too large to be degrees.",
+        ["crs"],
+        [*likely_systems(list(_in_metres(trial, sample).values.values())), _FLOOR_PLAN],
+        for_query=f"Give their system in crs, {mend}",
+        for_form=f"Give their coordinate system, {mend}",
+    )
+
+
+def _on_grid(trial: Trial, system: System, sample: Sequence[Row], *, is_named: bool) -> Frame:
+    candidate, metres = trial.candidate, _in_metres(trial, sample)
+    if not (trial.is_large or (metres.is_large and candidate.kind == "grid")):
+        raise doubt(
+            f"{system.code} is a projected system, but the numbers in {_example(trial, sample)} "
+            "are small enough to be degrees.",
+            ["crs"],
+            [Suggestion(label="degrees", query={"crs": WGS84}), _FLOOR_PLAN],
+            for_query="Leave out crs, or change it.",
+            for_form="Clear the coordinate system, or change it.",
+        )
+    east, north = metres.middle
+    outside, reversed_outside = (
+        system.degrees_outside(east, north),
+        system.degrees_outside(north, east),
+    )
+    is_near = outside <= _NEAR_AREA_DEGREES
+    may_be_reversed = not (is_named or candidate.is_one_cell or reversed_outside) and (
+        not is_near or (system.is_north_first and candidate.kind == "axes")
+    )
+    if may_be_reversed:
+        orders = [(candidate.swapped(), north, east), (candidate, east, north)]
+        raise doubt(
+            f"In {system.code}, {quoted(candidate.east.name)} may be the northing.",
+            ["x_column", "y_column", "crs"],
+            [
+                Suggestion(label=system.describe(x, y), query=order.query(in_degrees=False))
+                for order, x, y in orders
+                if system.degrees_outside(x, y) <= _FAR_FROM_AREA_DEGREES
+            ],
+            for_query="Name the easting in x_column and the northing in y_column.",
+            for_form="Choose the easting as x and the northing as y.",
+        )
+    if outside > _FAR_FROM_AREA_DEGREES:
+        raise doubt(
+            f"{system.code} ({system.title}) puts {_example(trial, sample)} far outside the area "
+            "that it is made for.",
+            ["crs", "x_column", "y_column"],
+            likely_systems(list(metres.values.values())),
+            for_query="Check crs, and that x_column is the easting.",
+            for_form="Check the coordinate system, and that x is the easting.",
+        )
+    message = (
+        f"The sites lie outside the area that {system.code} is made for "
+        f"({system.describe(east, north)}). Check crs."
+    )
+    notes = [] if is_near else [Note(code="outside_crs_area", message=message)]
+    return Frame(candidate, system.code, system, notes=notes)
+
+
+def _is_marked(candidate: Candidate, sample: Sequence[Row], letters: tuple[str, str]) -> bool:
+    """Whether most of its latitudes carry one of these letters."""
+    marked = sum(notation.hemisphere_of(candidate.texts(row)[1]) in letters for row in sample)
+    return marked > len(sample) / 2
+
+
+def _told_order(trial: Trial, sample: Sequence[Row], *, is_in_degrees: bool) -> Trial | None:
+    """The order of two unlabelled numbers, if their letters or sizes leave only one."""
+    for order in (trial, trial.swapped()):
+        if _is_marked(order.candidate, sample, ("N", "S")):
+            return order
+        pairs = order.values.values()
+        beyond = sum(90 < abs(east) <= 360 and abs(north) <= 90 for east, north in pairs)
+        is_precise = sum(round(east, 3) != east for east, _ in pairs) > len(pairs) / 2
+        if is_in_degrees and beyond > _SHARE_BEYOND_THE_POLES * len(pairs):
+            return order
+        if is_precise and beyond == len(pairs):  # else it may be a floor plan 100 m long
+            return order
+    return None
+
+
+def _ordered(trial: Trial, sample: Sequence[Row], *, has_crs: bool) -> tuple[Trial, list[Note]]:
+    is_cell = trial.candidate.kind == "cell"
+    told = _told_order(trial, sample, is_in_degrees=has_crs or is_cell)
+    if told is None and (is_cell or not has_crs):
+        raise doubt(
+            f"The file does not say what the numbers in {_example(trial, sample)} are: latitude "
+            "and longitude in either order, or metres on a floor plan.",
+            POSITION_PARAMETERS,
+            [*trial.in_degrees(), *trial.swapped().in_degrees(), _FLOOR_PLAN],
+        )
+    trial = told or trial
+    message = (
+        f"The file does not name its latitude. It was read as degrees, with "
+        f"{trial.in_degrees()[0].label if trial.in_degrees() else 'x as longitude'}. If that is "
+        "not where the sites are, give latitude_column and longitude_column."
+    )
+    return trial, [Note(code="order_inferred", message=message)]
+
+
+def _check_not_reversed(trial: Trial, sample: Sequence[Row]) -> None:
+    pairs = trial.values.values()
+    beyond = sum(abs(east) <= 90 < abs(north) <= 180 for east, north in pairs)
+    if beyond > max(_SHARE_BEYOND_THE_POLES * len(pairs), len(pairs) > 1) or (
+        _is_marked(trial.candidate, sample, ("E", "W"))
+    ):
+        message = (
+            f"The latitudes in {quoted(trial.candidate.north.name)} look like longitudes, so the "
+            "two seem to be the wrong way round."
+        )
+        if trial.candidate.is_one_cell and trial.candidate.kind == "geometry":
+            raise SiteFileError(f"{message} Export the points again with longitude first.")
+        raise doubt(message, DEGREE_COLUMNS, trial.swapped().in_degrees())
+
+
+def _letter_o(candidate: Candidate, sample: Sequence[Row]) -> str:
+    """O is the hemisphere that the other rows don't name, or that of the header's language."""
+    others = {notation.hemisphere_of(candidate.texts(row)[0]) for row in sample} & {"E", "W"}
+    if len(others) == 1:
+        return "W" if "E" in others else "E"
+    return next((_LETTER_O[w] for w in words_of(candidate.east.name) if w in _LETTER_O), "O")
+
+
+def _on_plan(candidate: Candidate, sample: Sequence[Row]) -> Frame:
+    notes, unit_m = [], 1.0
+    for unit in sorted(
+        _UNITS_M.keys() & words_of(candidate.east.name) & {*words_of(candidate.north.name)}
+    ):
+        unit_m = _UNITS_M[unit]
+        notes = [Note(code="unit_converted", message=f"Positions in {unit} were made metres.")]
+    texts = [text for row in sample for text in candidate.texts(row) if "," in text]
+    if texts and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text) for text in texts):
+        message = f"The comma in {listed(texts[:1])} was read as a decimal mark, not as thousands."
+        notes.append(Note(code="decimal_comma_assumed", message=message))
+    return Frame(candidate, LOCAL, notes=notes, unit_m=unit_m)
+
+
+def frame_of(trial: Trial, sample: Sequence[Row], crs: str | None, *, is_named: bool) -> Frame:
+    """What these columns mean, given the `crs` option and whether options named them."""
+    candidate = trial.candidate
+    crs = crs or candidate.crs
+    if crs == LOCAL or (crs is None and candidate.kind == "plan"):
+        return _on_plan(candidate, sample)
+    system = system_named(crs) if crs and crs != WGS84 else None
+    notes: list[Note] = []
+    if trial.values:
+        if system and not system.is_geographic:
+            return _on_grid(trial, system, sample, is_named=is_named)
+        if trial.is_large:
+            raise _needs_crs(trial, sample)
+        if candidate.kind not in ("degrees", "geometry") and not (is_named and crs):
+            trial, notes = _ordered(trial, sample, has_crs=bool(crs))
+        elif not is_named:
+            _check_not_reversed(trial, sample)
+    negated = [axis.name for axis in (candidate.north, candidate.east) if axis.is_negated]
+    if negated:
+        message = f"The angles in {listed(negated)} were read as south or west, as the name says."
+        notes.append(Note(code="sign_from_header", message=message))
+    letter_o = _letter_o(trial.candidate, sample)
+    return Frame(trial.candidate, system.code if system else WGS84, system, letter_o, notes)
