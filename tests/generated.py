@@ -8,8 +8,8 @@ from fdcell.inputs.site import OVERRIDES
 from fdcell.links.metrics.definitions import METRICS
 from fdcell.results.csv_text import to_csv
 from fdcell_service.app import create_app
-from fdcell_service.example_sites import TOWN_SITES
-from fdcell_service.examples import EXAMPLES
+from fdcell_service.examples.requests import EXAMPLES
+from fdcell_service.examples.sites import TOWN_SITES
 from fdcell_service.settings import Settings
 
 ROOT = Path(__file__).parent.parent

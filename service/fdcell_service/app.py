@@ -10,23 +10,23 @@ from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 
 from fdcell.site_lists.request import SitesRequest
-from fdcell_service.compute import Compute
-from fdcell_service.head_requests import AnswerHead
-from fdcell_service.job_gateway import JobGateway
-from fdcell_service.observability import REQUEST_ID_HEADER, Metrics, ObserveRequests
-from fdcell_service.other_sites import RefuseOtherSites
-from fdcell_service.problems import (
+from fdcell_service.compute.lanes import Compute
+from fdcell_service.http.cross_origin import RefuseOtherSites
+from fdcell_service.http.downloads import NOTES_HEADER
+from fdcell_service.http.head_requests import AnswerHead
+from fdcell_service.http.observability import REQUEST_ID_HEADER, Metrics, ObserveRequests
+from fdcell_service.http.problems import (
     ForbiddenError,
     Problem,
     UnauthorizedError,
     documented,
     install_problem_handlers,
 )
-from fdcell_service.root_path import UnderRootPath
+from fdcell_service.http.root_path import UnderRootPath
+from fdcell_service.http.unread_bodies import DrainUnreadBodies
+from fdcell_service.jobs.gateway import JobGateway
 from fdcell_service.routes import jobs, operations, pages, questions, site_files, sites
 from fdcell_service.settings import Settings
-from fdcell_service.tables import NOTES_HEADER
-from fdcell_service.unread_bodies import DrainUnreadBodies
 
 _DESCRIPTION = """\
 Does full duplex pay in a dense multi-antenna small-cell network? Start with `/v1/verdict`.

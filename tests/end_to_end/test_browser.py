@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from fdcell import Scenario
 from fdcell.links.metrics.definitions import METRICS
-from fdcell_service.examples import EXAMPLES
+from fdcell_service.examples.requests import EXAMPLES
 from tests.harness import Service, wait_until
 
 KEY = "a-browser-key"

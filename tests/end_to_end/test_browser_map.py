@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from pyproj import Geod, Transformer
 from scipy import ndimage
 
-from fdcell_service.examples import EXAMPLES
+from fdcell_service.examples.requests import EXAMPLES
 from tests.harness import wait_until
 
 WGS84 = Geod(ellps="WGS84")

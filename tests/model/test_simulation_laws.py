@@ -20,7 +20,7 @@ from fdcell.links.simulation.sampling.samplers import plan_sampler
 from fdcell.links.simulation.statistics.tally import Tally
 from fdcell.propagation import STANDARD_LAWS
 from fdcell.propagation.standard import Line
-from fdcell_service.tables import simulation_table
+from fdcell_service.http.downloads import simulation_table
 from tests import plain_simulation
 from tests.model.strategies import EXTREME, arrays, log_uniform, note_codes, scenarios
 from tests.model.test_simulation import HOPS, assert_agrees, point

@@ -4,7 +4,7 @@ import pytest
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from fdcell_service.cli import app
+from fdcell_service.cli.commands import app
 
 
 @pytest.mark.parametrize("command", ["", *get_command(app).commands])

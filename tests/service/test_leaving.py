@@ -11,7 +11,7 @@ from functools import partial
 import psutil
 import pytest
 
-from fdcell_service.compute import Compute
+from fdcell_service.compute.lanes import Compute
 from tests.harness import Service, is_running, wait_until
 
 LONG_SWEEP = {

@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from fdcell_service.app import create_app
-from fdcell_service.other_sites import RefuseOtherSites
+from fdcell_service.http.cross_origin import RefuseOtherSites
 from fdcell_service.settings import Settings
 from tests.service.problems import problem
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fdcell
-from fdcell_service.examples import EXAMPLES
+from fdcell_service.examples.requests import EXAMPLES
 from tests.harness import Service
 from tests.service.problems import problem
 

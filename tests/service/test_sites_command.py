@@ -12,9 +12,8 @@ import pytest
 
 import fdcell
 from fdcell.site_lists.request import SitesRequest
-from fdcell_service import cli
-from fdcell_service.examples import EXAMPLES
-from fdcell_service.sites_command import computing
+from fdcell_service.cli import commands, computing
+from fdcell_service.examples.requests import EXAMPLES
 from tests.generated import ROOT
 from tests.harness import FDCELL, Process, wait_until
 
@@ -33,7 +32,7 @@ def run(tmp_path, monkeypatch, capsys):
             (tmp_path / name).write_text(text, encoding="utf-8")
         monkeypatch.setattr(sys, "argv", ["fdcell", "sites", *shlex.split(arguments)])
         with pytest.raises(SystemExit) as ended:
-            cli.main()
+            commands.main()
         assert bool(ended.value.code) == refused, ended.value.code
         output = capsys.readouterr().out
         return ended.value.code if refused else output

@@ -7,7 +7,7 @@ import time
 from fdcell.links.metrics.grid_points import GridPoints
 from fdcell.links.simulation.work import SimulationWork
 from fdcell.site_lists.chunks import SiteChunks
-from fdcell_service.cli import main
+from fdcell_service.cli.commands import main
 from fdcell_worker.kinds import KINDS
 from fdcell_worker.scheduling import LEASE_S
 from tests.worker.toy_work import Spelling

@@ -7,8 +7,8 @@ from fastapi import Request
 from fdcell.links.questions.sweep import SweepRequest
 from fdcell.results.answers import Question
 from fdcell.site_lists.request import SitesRequest
-from fdcell_service import problems
-from fdcell_service.own_job import path_prefix
+from fdcell_service.http import problems
+from fdcell_service.jobs.own_job import path_prefix
 
 
 class _Advice(NamedTuple):

@@ -12,15 +12,21 @@ from fastapi.sse import EventSourceResponse, ServerSentEvent
 from fdcell import Simulation, Sites, Sweep
 from fdcell.links.simulation.work import SimulationWork
 from fdcell.site_lists.files import FileFormat
-from fdcell_service import problems
-from fdcell_service.guard import GuardedRoute
-from fdcell_service.job_gateway import JobGateway
-from fdcell_service.job_results import RESULT_FILES
-from fdcell_service.job_views import Job, JobPage, job_page, job_view
-from fdcell_service.own_job import RECHECK_S, JobInPath, OwnJob, WaitSeconds, path_prefix
+from fdcell_service.http import problems
+from fdcell_service.http.downloads import (
+    FORMAT_QUERY,
+    MEDIA_TYPES,
+    CsvDecimal,
+    Table,
+    accepted_format,
+)
+from fdcell_service.http.guard import GuardedRoute
+from fdcell_service.jobs.gateway import JobGateway
+from fdcell_service.jobs.own_job import RECHECK_S, JobInPath, OwnJob, WaitSeconds, path_prefix
+from fdcell_service.jobs.results import RESULT_FILES
+from fdcell_service.jobs.views import Job, JobPage, job_page, job_view
 from fdcell_service.routes import submissions
 from fdcell_service.routes.sites import FILE_RESPONSES
-from fdcell_service.tables import FORMAT_QUERY, MEDIA_TYPES, CsvDecimal, Table, accepted_format
 from fdcell_worker.jobs import Jobs
 from fdcell_worker.records import JobRecord, JobStatus, result_field
 

@@ -8,9 +8,9 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 
 from fdcell.results.answers import Output
-from fdcell_service import problems
-from fdcell_service.guard import GuardedRoute
-from fdcell_service.observability import job_metrics
+from fdcell_service.http import problems
+from fdcell_service.http.guard import GuardedRoute
+from fdcell_service.http.observability import job_metrics
 
 probes = APIRouter(tags=["operations"])
 monitoring = APIRouter(tags=["operations"], route_class=GuardedRoute)

@@ -28,12 +28,12 @@ from fdcell.links.questions.throughput import ThroughputRequest
 from fdcell.links.questions.verdict import VerdictRequest
 from fdcell.results.answers import Question
 from fdcell.results.csv_text import DecimalMark
-from fdcell_service import problems
-from fdcell_service.examples import body_with_examples
-from fdcell_service.guard import GuardedRoute
-from fdcell_service.helper import answer_json
+from fdcell_service.compute.helper import answer_json
+from fdcell_service.examples.requests import body_with_examples
+from fdcell_service.http import problems
+from fdcell_service.http.downloads import CSV_RESPONSE, CsvDecimal, Table, WantsCsv, rows_table
+from fdcell_service.http.guard import GuardedRoute
 from fdcell_service.routes.costs import check_direct_cost
-from fdcell_service.tables import CSV_RESPONSE, CsvDecimal, Table, WantsCsv, rows_table
 
 router = APIRouter(
     prefix="/v1",

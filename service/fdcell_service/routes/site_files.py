@@ -8,8 +8,9 @@ from fastapi import APIRouter, Query, Request, Response
 from fdcell import SiteImport
 from fdcell.site_files.options import ImportOptions
 from fdcell.site_files.refusals import FileTooLargeError, SiteFileError
-from fdcell_service import problems, uploads
-from fdcell_service.guard import GuardedRoute, read_body
+from fdcell_service.compute import uploads
+from fdcell_service.http import problems
+from fdcell_service.http.guard import GuardedRoute, read_body
 
 router = APIRouter(
     prefix="/v1",

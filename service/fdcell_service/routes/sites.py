@@ -10,12 +10,23 @@ from fastapi.exceptions import RequestValidationError
 from fdcell import Sites
 from fdcell.site_lists.files import FileFormat
 from fdcell.site_lists.request import SitesRequest
-from fdcell_service.examples import openapi_examples
-from fdcell_service.guard import GuardedRoute, read_json_body
+from fdcell_service.compute.site_bodies import (
+    FEWER_SITES,
+    InvalidBodyError,
+    answer_file,
+    request_cost_s,
+)
+from fdcell_service.examples.requests import openapi_examples
+from fdcell_service.http.downloads import (
+    FORMAT_QUERY,
+    MEDIA_TYPES,
+    CsvDecimal,
+    Table,
+    accepted_format,
+)
+from fdcell_service.http.guard import GuardedRoute, read_json_body
 from fdcell_service.routes import questions
 from fdcell_service.routes.costs import check_direct_cost
-from fdcell_service.site_bodies import FEWER_SITES, InvalidBodyError, answer_file, request_cost_s
-from fdcell_service.tables import FORMAT_QUERY, MEDIA_TYPES, CsvDecimal, Table, accepted_format
 
 SITES_BODY = {
     "requestBody": {

@@ -13,15 +13,15 @@ from fdcell.links.simulation.request import SimulationRequest
 from fdcell.links.simulation.work import SimulationWork
 from fdcell.site_lists.request import SitesRequest
 from fdcell.work import Order
-from fdcell_service import problems
-from fdcell_service.examples import body_with_examples
-from fdcell_service.guard import GuardedRoute
-from fdcell_service.job_gateway import JobGateway
-from fdcell_service.job_views import Job, job_view, record_view
-from fdcell_service.own_job import OwnJob, WaitSeconds, path_prefix
+from fdcell_service.compute.site_bodies import order_and_cost_s
+from fdcell_service.examples.requests import body_with_examples
+from fdcell_service.http import problems
+from fdcell_service.http.guard import GuardedRoute
+from fdcell_service.jobs.gateway import JobGateway
+from fdcell_service.jobs.own_job import OwnJob, WaitSeconds, path_prefix
+from fdcell_service.jobs.views import Job, job_view, record_view
 from fdcell_service.routes.costs import check_job_cost
 from fdcell_service.routes.sites import SITES_BODY, read_sites_body, run_on_body
-from fdcell_service.site_bodies import order_and_cost_s
 from fdcell_worker.jobs import IdempotencyConflictError
 from fdcell_worker.records import ChunkId, JobRecord
 from fdcell_worker.store import TooManyJobsError

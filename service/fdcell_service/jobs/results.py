@@ -11,8 +11,8 @@ from fdcell.results.columns import Columns
 from fdcell.results.csv_text import DecimalMark
 from fdcell.site_lists.files import FileFormat
 from fdcell.site_lists.request import SitesWork, sites_from_columns
-from fdcell_service.site_bodies import sites_file
-from fdcell_service.tables import Table, rows_table, simulation_table
+from fdcell_service.compute.site_bodies import sites_file
+from fdcell_service.http.downloads import Table, rows_table, simulation_table
 
 
 class ResultFiles(NamedTuple):

@@ -7,8 +7,8 @@ from urllib.parse import quote
 
 from fastapi import Depends, Header, Path, Request, Response
 
-from fdcell_service.job_gateway import JobGateway
-from fdcell_service.job_views import Job, job_view
+from fdcell_service.jobs.gateway import JobGateway
+from fdcell_service.jobs.views import Job, job_view
 from fdcell_worker.jobs import Jobs
 from fdcell_worker.records import JobRecord
 

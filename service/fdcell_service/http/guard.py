@@ -11,9 +11,9 @@ from fastapi import Request, Response
 from fastapi.routing import APIRoute
 
 from fdcell.inputs.base import shown
-from fdcell_service.compute import until_client_leaves
-from fdcell_service.json_bodies import BadJsonError, parse_object
-from fdcell_service.problems import (
+from fdcell_service.compute.lanes import until_client_leaves
+from fdcell_service.http.json_bodies import BadJsonError, parse_object
+from fdcell_service.http.problems import (
     FieldError,
     InvalidError,
     TooLargeError,

@@ -16,7 +16,7 @@ from fdcell import SiteImport, Sites
 from fdcell.inputs.site import SAME_SITE_M
 from fdcell.inputs.units import HOPS
 from fdcell.links.metrics.verdict_rule import SOURCE_LABELS, VERDICT_LABELS, Outcome
-from fdcell_service.sites_command.flags import with_flags
+from fdcell_service.cli.flags import with_flags
 
 _Row = dict[str, Any]
 

@@ -15,7 +15,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from fdcell.inputs.base import shown
-from fdcell_service.problems import ForbiddenError, problem_response
+from fdcell_service.http.problems import ForbiddenError, problem_response
 from fdcell_service.settings import Settings
 
 _OPEN_PATHS = ("/healthz", "/readyz")

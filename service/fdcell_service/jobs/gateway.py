@@ -13,8 +13,8 @@ from typing import TypeVar
 from redis import RedisError
 from redis.asyncio import Redis
 
+from fdcell_service.http.problems import NotFoundError, UnavailableError
 from fdcell_service.launch import disk
-from fdcell_service.problems import NotFoundError, UnavailableError
 from fdcell_worker.jobs import Jobs
 from fdcell_worker.records import ChunkId, JobStatus, UnreadableJobError
 from fdcell_worker.redis_faults import NOT_ANSWERING, FaultLog, explain

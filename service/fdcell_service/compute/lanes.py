@@ -15,8 +15,8 @@ from typing import TypeVar
 
 from starlette.requests import ClientDisconnect
 
-from fdcell_service.helper_process import HelperDiedError, HelperProcess
-from fdcell_service.problems import BusyError, UnavailableError
+from fdcell_service.compute.helper_process import HelperDiedError, HelperProcess
+from fdcell_service.http.problems import BusyError, UnavailableError
 
 until_client_leaves: ContextVar[Callable[[], Awaitable[None]]] = ContextVar("until_client_leaves")
 """Waits for the current request's client to go. It discards any of the body that is unread."""

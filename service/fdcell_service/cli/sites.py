@@ -18,11 +18,11 @@ from fdcell.results.csv_text import DecimalMark
 from fdcell.site_files.refusals import SiteFileError
 from fdcell.site_lists.files import FileFormat, write_sites
 from fdcell.site_lists.request import SitesRequest
-from fdcell_service.json_bodies import parse_object
+from fdcell_service.cli.computing import answer_on_cores
+from fdcell_service.cli.flags import with_flags
+from fdcell_service.cli.sites_report import Report, printable
+from fdcell_service.http.json_bodies import parse_object
 from fdcell_service.launch import StartupError
-from fdcell_service.sites_command.computing import answer_on_cores
-from fdcell_service.sites_command.flags import with_flags
-from fdcell_service.sites_command.report import Report, printable
 
 _FORMATS: dict[str, FileFormat] = {f".{name}": name for name in get_args(FileFormat)}
 

@@ -12,7 +12,7 @@ from fdcell.results.csv_text import DecimalMark
 from fdcell.site_lists.files import FileFormat, write_sites
 from fdcell.site_lists.request import SitesRequest, SitesWork
 from fdcell.work import Order
-from fdcell_service.json_bodies import BadJsonError, TooMuchJsonError, parse_object
+from fdcell_service.http.json_bodies import BadJsonError, TooMuchJsonError, parse_object
 
 FEWER_SITES = f"Send at most {MAX_SITES:,} sites: split the list by region or operator."
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from fdcell import Sites
 from fdcell.results.columns import Columns
 from fdcell.site_lists.request import SitesRequest
-from fdcell_service.helper import start_helper
+from fdcell_service.compute.helper import start_helper
 from fdcell_service.launch import StartupError
 
 _WORK_PER_PROCESS_S = 2.0

@@ -212,7 +212,7 @@ def sites(
     ] = None,
 ) -> None:
     """Find where full duplex pays among the sites in a file. It needs no server."""
-    from fdcell_service.sites_command.run import run_sites
+    from fdcell_service.cli.sites import run_sites
 
     reading = {
         "latitude_column": latitude_column,

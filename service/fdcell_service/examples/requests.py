@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from fastapi import Body
 from fastapi.openapi.models import Example as OpenApiExample
 
-from fdcell_service.example_sites import OFFICE_SITES, TOWN_SITES
+from fdcell_service.examples.sites import OFFICE_SITES, TOWN_SITES
 
 
 class Example(NamedTuple):

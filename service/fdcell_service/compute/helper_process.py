@@ -11,7 +11,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
-from fdcell_service.helper import start_helper
+from fdcell_service.compute.helper import start_helper
 
 _Result = TypeVar("_Result")
 

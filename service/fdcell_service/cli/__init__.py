@@ -1,0 +1,1 @@
+"""The `fdcell` command."""

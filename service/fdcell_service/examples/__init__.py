@@ -1,0 +1,1 @@
+"""Requests and invented site lists that run unedited."""

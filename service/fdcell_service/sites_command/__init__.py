@@ -1,1 +1,0 @@
-"""`fdcell sites`: from a file of sites to a file of answers, with no server."""
