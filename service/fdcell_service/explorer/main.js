@@ -1,14 +1,14 @@
 // Wires the page together: any change of state is written to the URL and answered afresh.
 
-import { buildChart, invalidateChart, updateChart } from "./chart.js";
-import { buildChartMenus, showChartMenus } from "./chart_menus.js";
-import { showComparison } from "./comparison.js";
-import { byId, chip, setText } from "./dom.js";
-import { figureScenario, withFigureSettled } from "./figures.js";
-import { buildForm, fillForm, readForm, showUsedFields } from "./form.js";
+import { buildChart, invalidateChart, updateChart } from "./charts/chart.js";
+import { buildChartMenus, showChartMenus } from "./charts/chart_menus.js";
+import { showComparison } from "./verdict/comparison.js";
+import { byId, chip, setText } from "./shared/dom.js";
+import { figureScenario, withFigureSettled } from "./charts/figures.js";
+import { buildForm, fillForm, readForm, showUsedFields } from "./form/form.js";
 import { hasLongList, invalidateSites, showList, updateSites } from "./sites/results.js";
 import { buildSource } from "./sites/source.js";
-import { PRESETS } from "./spec.js";
+import { PRESETS } from "./shared/spec.js";
 import {
   CHART_DEFAULTS,
   differing,
@@ -20,8 +20,8 @@ import {
   withoutDefaults,
   withoutUnused,
   writeState,
-} from "./state.js";
-import { invalidateVerdict, updateVerdict } from "./verdict.js";
+} from "./shared/state.js";
+import { invalidateVerdict, updateVerdict } from "./verdict/verdict.js";
 
 const TYPING_PAUSE_MS = 250;
 /** A long list takes seconds, so it waits longer for the typing to end. */

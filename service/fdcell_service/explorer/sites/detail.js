@@ -1,9 +1,9 @@
 // One site's rates and limits.
 
-import { byId, element } from "../dom.js";
-import { rateUnit } from "../numbers.js";
-import { FIELDS, VERDICT_LABELS } from "../spec.js";
-import { icon, verdictMark } from "./marks.js";
+import { byId, element } from "../shared/dom.js";
+import { rateUnit } from "../shared/numbers.js";
+import { FIELDS, VERDICT_LABELS } from "../shared/spec.js";
+import { icon, verdictMark } from "../map/marks.js";
 import { length, limitWords, metricWords, nameOf, placeWords } from "./words.js";
 
 const HOPS = ["uplink", "downlink"];

@@ -1,6 +1,6 @@
 // How to read a file: the import's query as a form, and the choices that the import asks for.
 
-import { byId, chip, element } from "../dom.js";
+import { byId, chip, element } from "../shared/dom.js";
 
 const POSITION_COLUMNS = ["latitude_column", "longitude_column", "x_column", "y_column"];
 

@@ -1,7 +1,7 @@
 // The calls that site lists make.
 
-import { call, onProblem, Problem } from "../api.js";
-import { followJob, linkOf, submitJob } from "../jobs.js";
+import { call, onProblem, Problem } from "../shared/api.js";
+import { followJob, linkOf, submitJob } from "../shared/jobs.js";
 
 const JOB_ROUTE = "v1/sites/jobs";
 /** A longer list takes seconds. For a shorter one, a job costs more time than it saves. */

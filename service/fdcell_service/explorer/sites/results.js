@@ -1,17 +1,17 @@
 // The API's answer for a list under the scenario, on the map, in the table and as files.
 
-import { latestOnly, onProblem } from "../api.js";
-import { byId, element, saveBlob, setHidden, setText, showNotes } from "../dom.js";
-import { problemWords, showFieldErrors } from "../form.js";
-import { showSitesGlance } from "../glance.js";
-import { progressWords } from "../jobs.js";
-import { METRICS } from "../spec.js";
-import { inFormWords } from "../wording.js";
+import { latestOnly, onProblem } from "../shared/api.js";
+import { byId, element, saveBlob, setHidden, setText, showNotes } from "../shared/dom.js";
+import { problemWords, showFieldErrors } from "../form/form.js";
+import { showSitesGlance } from "../verdict/glance.js";
+import { progressWords } from "../shared/jobs.js";
+import { METRICS } from "../shared/spec.js";
+import { inFormWords } from "../shared/wording.js";
 import { showDetail } from "./detail.js";
-import { SiteMap } from "./map.js";
-import { classify } from "./marks.js";
+import { SiteMap } from "../map/map.js";
+import { classify } from "../map/marks.js";
 import { answersFor, isLong } from "./requests.js";
-import { isOnEarth } from "./surface.js";
+import { isOnEarth } from "../map/surface.js";
 import { SiteTable } from "./table.js";
 import { counted, metricTitle } from "./words.js";
 

@@ -1,14 +1,14 @@
 // Where the list comes from, a file or an example, and what was made of it.
 
-import { latestOnly, onProblem } from "../api.js";
-import { byId, chip, element, setText, showNotes } from "../dom.js";
-import { SITE_EXAMPLES } from "../spec.js";
-import { onThemeChange } from "../theme.js";
+import { latestOnly, onProblem } from "../shared/api.js";
+import { byId, chip, element, setText, showNotes } from "../shared/dom.js";
+import { SITE_EXAMPLES } from "../shared/spec.js";
+import { onThemeChange } from "../shared/theme.js";
 import { buildImportForm, showImportForm } from "./import_form.js";
 import { importSites } from "./requests.js";
-import { isOnEarth, layoutOf } from "./surface.js";
+import { isOnEarth, layoutOf } from "../map/surface.js";
 import { counted, whereWords, whole } from "./words.js";
-import { drawLocator, loadWorld } from "./world.js";
+import { drawLocator, loadWorld } from "../map/world.js";
 
 const SKIPPED_ROWS_SHOWN = 200;
 const NO_OFFERS = { columns: [], sheets: [] };

@@ -1,8 +1,8 @@
 // The sites as a table, sorted and searched whole, and shown a page at a time.
 
-import { byId, element, setText } from "../dom.js";
-import { rateUnit } from "../numbers.js";
-import { VERDICTS } from "../spec.js";
+import { byId, element, setText } from "../shared/dom.js";
+import { rateUnit } from "../shared/numbers.js";
+import { VERDICTS } from "../shared/spec.js";
 import { siteButton, verdictCell } from "./detail.js";
 import { length, limitWords, metricTitle, metricWords, nameOf, whole } from "./words.js";
 

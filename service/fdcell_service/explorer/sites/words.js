@@ -1,8 +1,8 @@
 // Sites, places, lengths and metrics as the page prints them.
 
-import { percent, rate, times } from "../numbers.js";
-import { METRICS, SOURCE_LABELS } from "../spec.js";
-import { isOnEarth } from "./surface.js";
+import { percent, rate, times } from "../shared/numbers.js";
+import { METRICS, SOURCE_LABELS } from "../shared/spec.js";
+import { isOnEarth } from "../map/surface.js";
 
 export const NO_VALUE = "No figure";
 

@@ -1,10 +1,10 @@
 // Monte Carlo jobs for the chart on show, with progress and cancel.
 
-import { call, latestOnly, onProblem } from "./api.js";
-import { byId, setText } from "./dom.js";
-import { draw } from "./drawing.js";
-import { followJob, linkOf, progressWords, submitJob } from "./jobs.js";
-import { otherProblemWords } from "./wording.js";
+import { call, latestOnly, onProblem } from "../shared/api.js";
+import { byId, setText } from "../shared/dom.js";
+import { draw } from "../shared/drawing.js";
+import { followJob, linkOf, progressWords, submitJob } from "../shared/jobs.js";
+import { otherProblemWords } from "../shared/wording.js";
 
 /** The jobs under way are kept for this tab, so that a reload finds them again. */
 const RUNNING_STORAGE = "fdcell-simulation";

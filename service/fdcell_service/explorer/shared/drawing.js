@@ -2,7 +2,7 @@
 
 import { byId, saveBlob } from "./dom.js";
 import { themed } from "./theme.js";
-import { ticksFor } from "./ticks.js";
+import { ticksFor } from "../charts/ticks.js";
 
 const CURVE_COLOURS = 6;
 const TICK_GAP_PX = 70;

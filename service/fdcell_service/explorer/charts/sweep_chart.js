@@ -1,12 +1,12 @@
 // A chart of sweeps. The last axis runs along x; each combination of the others is a curve.
 
-import { colour, line } from "./drawing.js";
-import { hopOf, isHopRate, isThePapers, simulatedAs } from "./metrics.js";
-import { FIELDS, METRICS } from "./spec.js";
-import { valueOf } from "./state.js";
+import { colour, line } from "../shared/drawing.js";
+import { hopOf, isHopRate, isThePapers, simulatedAs } from "../shared/metrics.js";
+import { FIELDS, METRICS } from "../shared/spec.js";
+import { valueOf } from "../shared/state.js";
 import { planSimulations } from "./sweep_simulation.js";
-import { themed } from "./theme.js";
-import { choiceWords } from "./wording.js";
+import { themed } from "../shared/theme.js";
+import { choiceWords } from "../shared/wording.js";
 
 const PINNED_HUE = 1;
 

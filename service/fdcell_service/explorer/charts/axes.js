@@ -1,7 +1,7 @@
 // The axis to sweep for a field, when the user has not given its ends.
 
-import { FIELDS } from "./spec.js";
-import { valueOf } from "./state.js";
+import { FIELDS } from "../shared/spec.js";
+import { valueOf } from "../shared/state.js";
 
 const POINTS = 61;
 const MAX_WHOLE_POINTS = 33;

@@ -1,11 +1,11 @@
 // The map: sites on a canvas, with a scale bar and a legend.
 
-import { byId, element, setText } from "../dom.js";
-import { onThemeChange, themed } from "../theme.js";
+import { byId, element, setText } from "../shared/dom.js";
+import { onThemeChange, themed } from "../shared/theme.js";
 import { listen, ZOOM_STEP } from "./gestures.js";
 import { icon, stamp, WAITING_MARK } from "./marks.js";
 import { View } from "./view.js";
-import { counted, length, nameOf } from "./words.js";
+import { counted, length, nameOf } from "../sites/words.js";
 import { drawOutlines, loadWorld } from "./world.js";
 
 const PICK_RADIUS_PX = 18;

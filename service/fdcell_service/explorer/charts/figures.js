@@ -1,8 +1,8 @@
 // The paper's figures, and what becomes of one when the form is edited.
 
-import { FIGURES, METRICS } from "./spec.js";
-import { differing } from "./state.js";
-import { listed, titleOf } from "./wording.js";
+import { FIGURES, METRICS } from "../shared/spec.js";
+import { differing } from "../shared/state.js";
+import { listed, titleOf } from "../shared/wording.js";
 
 /** What the figure that is no sweep shows, and against what. */
 export const LAW_WORDS = { metric: "Probability density", x: "Self-interference power" };

@@ -1,8 +1,8 @@
 // Each hop's mean rate as bars: in both modes, then with each of its limits silent.
 
-import { byId, element } from "./dom.js";
-import { capitalised, percent, rate, rateUnit } from "./numbers.js";
-import { SOURCE_LABELS } from "./spec.js";
+import { byId, element } from "../shared/dom.js";
+import { capitalised, percent, rate, rateUnit } from "../shared/numbers.js";
+import { SOURCE_LABELS } from "../shared/spec.js";
 
 const HOPS = ["uplink", "downlink"];
 /** The least rate that fills a bar, so that a dead network's bars look empty. */

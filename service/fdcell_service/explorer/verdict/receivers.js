@@ -1,9 +1,9 @@
 // The receivers that the API ranks fastest, and the button that adopts them.
 
-import { call, onProblem } from "./api.js";
-import { byId, element, setHidden } from "./dom.js";
-import { rate, rateUnit } from "./numbers.js";
-import { otherProblemWords } from "./wording.js";
+import { call, onProblem } from "../shared/api.js";
+import { byId, element, setHidden } from "../shared/dom.js";
+import { rate, rateUnit } from "../shared/numbers.js";
+import { otherProblemWords } from "../shared/wording.js";
 
 function nullWords(nullsOwn, ownName, nearest, kind) {
   const others = nearest === 1 ? `the nearest ${kind}` : `the ${nearest} nearest ${kind}s`;

@@ -1,6 +1,6 @@
 // Coasts and borders: behind a wide map, and as a small world that shows where a list is.
 
-import { themed } from "../theme.js";
+import { themed } from "../shared/theme.js";
 import { EARTH } from "./surface.js";
 
 /** The outlines are good to some tens of km. Closer in, they would put sites in the sea. */

@@ -1,14 +1,14 @@
 // A pinned scenario's verdict beside the current one, and the fields in which the two differ.
 
-import { call, latestOnly, onProblem } from "./api.js";
-import { byId, element, setHidden, setText } from "./dom.js";
-import { placeholder } from "./form.js";
+import { call, latestOnly, onProblem } from "../shared/api.js";
+import { byId, element, setHidden, setText } from "../shared/dom.js";
+import { placeholder } from "../form/form.js";
 import { showPinnedGlance, verdictLabel } from "./glance.js";
-import { rate, rateUnit } from "./numbers.js";
-import { FIELDS } from "./spec.js";
-import { differing, isUsed, valueOf } from "./state.js";
+import { rate, rateUnit } from "../shared/numbers.js";
+import { FIELDS } from "../shared/spec.js";
+import { differing, isUsed, valueOf } from "../shared/state.js";
 import { attenuationWords, gainWords } from "./verdict_words.js";
-import { choiceWords, otherProblemWords } from "./wording.js";
+import { choiceWords, otherProblemWords } from "../shared/wording.js";
 
 /** Both are per Hz if either has no bandwidth. */
 const rateWords = (hop) => (answer) => {

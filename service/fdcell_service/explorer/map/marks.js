@@ -1,9 +1,9 @@
 // The marks on the map. Each class of site has its own shape, so that none rests on hue alone.
 
-import { element } from "../dom.js";
-import { METRICS, VERDICT_LABELS, VERDICTS } from "../spec.js";
-import { themed } from "../theme.js";
-import { NO_VALUE } from "./words.js";
+import { element } from "../shared/dom.js";
+import { METRICS, VERDICT_LABELS, VERDICTS } from "../shared/spec.js";
+import { themed } from "../shared/theme.js";
+import { NO_VALUE } from "../sites/words.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 /** SVG paths, about 1 in radius. */

@@ -1,10 +1,10 @@
 // What the chart shows: its title, its menus and the figures' buttons.
 
 import { defaultRange } from "./axes.js";
-import { byId, chip, element, setText } from "./dom.js";
+import { byId, chip, element, setText } from "../shared/dom.js";
 import { figureWords, figureXAxis, LAW_WORDS } from "./figures.js";
-import { FIELDS, FIGURES, METRICS } from "./spec.js";
-import { isUsed } from "./state.js";
+import { FIELDS, FIGURES, METRICS } from "../shared/spec.js";
+import { isUsed } from "../shared/state.js";
 
 const ENDS = ["from", "to"];
 

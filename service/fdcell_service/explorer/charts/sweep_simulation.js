@@ -1,7 +1,7 @@
 // Simulations of some of a sweep chart's points, whose estimates go into the chart's rows.
 
 import { wholeSteps } from "./axes.js";
-import { simulatedAs } from "./metrics.js";
+import { simulatedAs } from "../shared/metrics.js";
 
 const SIMULATED_POINTS = 11;
 /** A smaller success or rate is left out: scaled up to a gain, its interval would fill the chart. */

@@ -1,16 +1,16 @@
 // The chart: asking for it, drawing it, and the buttons under it.
 
-import { asCurl, call, latestOnly, onProblem } from "./api.js";
+import { asCurl, call, latestOnly, onProblem } from "../shared/api.js";
 import { axisFor } from "./axes.js";
-import { byId, setText, showNotes } from "./dom.js";
-import { draw, saveCsv, saveImage } from "./drawing.js";
+import { byId, setText, showNotes } from "../shared/dom.js";
+import { draw, saveCsv, saveImage } from "../shared/drawing.js";
 import { LawChart } from "./law_chart.js";
-import { withCompanions } from "./metrics.js";
+import { withCompanions } from "../shared/metrics.js";
 import { resumeSimulation, simulate, stopSimulation } from "./simulate.js";
-import { FIGURES } from "./spec.js";
+import { FIGURES } from "../shared/spec.js";
 import { SweepChart } from "./sweep_chart.js";
-import { onThemeChange } from "./theme.js";
-import { inFormWords, otherProblemWords } from "./wording.js";
+import { onThemeChange } from "../shared/theme.js";
+import { inFormWords, otherProblemWords } from "../shared/wording.js";
 
 const CHART_BUTTONS = ["simulate", "save-svg", "save-png", "save-csv"];
 

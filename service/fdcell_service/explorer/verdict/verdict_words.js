@@ -1,6 +1,6 @@
 // A verdict's headline figures as the page prints them, each with its line of detail.
 
-import { capitalised, times } from "./numbers.js";
+import { capitalised, times } from "../shared/numbers.js";
 
 export function gainWords({ rate_gain, relay_rate_gain }) {
   if (rate_gain === null) return ["No figure", "The rates are too low to compare."];

@@ -1,15 +1,15 @@
 // The scenario form.
 
-import { byId, element, setText } from "./dom.js";
-import { FIELDS } from "./spec.js";
-import { isUsed, parseValue, SITES_VIEW, valueOf, withoutDefaults } from "./state.js";
+import { byId, element, setText } from "../shared/dom.js";
+import { FIELDS } from "../shared/spec.js";
+import { isUsed, parseValue, SITES_VIEW, valueOf, withoutDefaults } from "../shared/state.js";
 import {
   choiceWords,
   fieldErrorWords,
   formWords,
   NOT_A_NUMBER,
   otherProblemWords,
-} from "./wording.js";
+} from "../shared/wording.js";
 
 /** A field goes in the first group that it matches. */
 const GROUPS = [

@@ -1,8 +1,8 @@
 // The gist of the answer, which stays above the form on a narrow screen.
 
-import { byId, element } from "./dom.js";
-import { rate, rateUnit, times } from "./numbers.js";
-import { VERDICT_LABELS, VERDICTS } from "./spec.js";
+import { byId, element } from "../shared/dom.js";
+import { rate, rateUnit, times } from "../shared/numbers.js";
+import { VERDICT_LABELS, VERDICTS } from "../shared/spec.js";
 
 export function verdictLabel(verdict) {
   const label = element("strong", {}, VERDICT_LABELS[verdict]);

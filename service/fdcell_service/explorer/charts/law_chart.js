@@ -1,7 +1,7 @@
 // Figure 2: the density of the self-interference power.
 
-import { colour, line } from "./drawing.js";
-import { themed } from "./theme.js";
+import { colour, line } from "../shared/drawing.js";
+import { themed } from "../shared/theme.js";
 
 const MAX_TRIALS = 1e6;
 

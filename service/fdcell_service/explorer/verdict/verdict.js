@@ -1,15 +1,15 @@
 // The API's verdict: does full duplex pay, and what would it take?
 
-import { call, latestOnly, onProblem } from "./api.js";
+import { call, latestOnly, onProblem } from "../shared/api.js";
 import { compareWith } from "./comparison.js";
-import { byId, setText, showNotes } from "./dom.js";
-import { problemWords, showFieldErrors } from "./form.js";
+import { byId, setText, showNotes } from "../shared/dom.js";
+import { problemWords, showFieldErrors } from "../form/form.js";
 import { showCellGlance } from "./glance.js";
 import { showHops } from "./hop_bars.js";
 import { invalidateReceivers, updateReceivers } from "./receivers.js";
-import { VERDICT_LABELS } from "./spec.js";
+import { VERDICT_LABELS } from "../shared/spec.js";
 import { attenuationWords, gainWords } from "./verdict_words.js";
-import { inFormWords } from "./wording.js";
+import { inFormWords } from "../shared/wording.js";
 
 /** These notes are about fields that the card does not show. */
 const UNSHOWN_NOTES = ["no_bandwidth", "sinr_infinite"];
