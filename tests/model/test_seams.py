@@ -48,7 +48,7 @@ def test_a_new_law_and_a_new_metric_work_everywhere(tmp_path):
     package = shutil.copytree(Path(fdcell.__file__).parent, tmp_path / "fdcell")
     for name, opening, entry in (
         ("propagation/standard.py", "\nSTANDARD_LAWS = {", NEW_LAW),
-        ("planning/metrics.py", "\nCELL_METRICS: dict[str, Metric] = {", NEW_METRIC),
+        ("links/metrics/definitions.py", "\nCELL_METRICS: dict[str, Metric] = {", NEW_METRIC),
     ):
         source = package / name
         source.write_text(source.read_text().replace(opening, opening + entry))

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.end_to_end.test_browser import CHOOSE_AT_ONCE, PAPER, settle, visit
+from tests.end_to_end.explorer.test_link_view import CHOOSE_AT_ONCE, PAPER, settle, visit
 from tests.harness import wait_until
 
 STYLES = "(all, name) => all.map((node) => getComputedStyle(node)[name])"

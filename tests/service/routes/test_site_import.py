@@ -8,7 +8,7 @@ import pytest
 import fdcell
 from fdcell.site_files.refusals import FileTooLargeError
 from fdcell_service.compute.uploads import time_limit
-from tests.model.site_file_samples import in_every_format
+from tests.model.site_files.samples import in_every_format
 from tests.service.problems import problem
 
 ROUTE = "/v1/sites/import"

@@ -22,8 +22,8 @@ from fdcell.propagation import STANDARD_LAWS
 from fdcell.propagation.standard import Line
 from fdcell_service.http.downloads import simulation_table
 from tests import plain_simulation
+from tests.model.links.simulation.test_engines import HOPS, assert_agrees, point
 from tests.model.strategies import EXTREME, arrays, log_uniform, note_codes, scenarios
-from tests.model.test_simulation import HOPS, assert_agrees, point
 from tests.references import DATA
 
 REFERENCES = json.loads((DATA / "propagation.json").read_text())

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.end_to_end.test_browser import (
+from tests.end_to_end.explorer.test_link_view import (
     STREET,
     assert_shows,
     choose_preset,

@@ -14,8 +14,8 @@ from fdcell_service.launch import StartupError
 from fdcell_service.launch.embedded_redis import find_server
 from fdcell_service.launch.journal import check_and_mend
 from tests.harness import FDCELL, RedisServer, Service, wait_until
+from tests.service.cli.test_commands import refusal
 from tests.service.problems import problem
-from tests.service.test_commands import refusal
 
 INCREMENT, BASE = "appendonly.aof.2.incr.aof", "appendonly.aof.2.base.rdb"
 MANIFEST = "appendonly.aof.manifest"

@@ -13,8 +13,8 @@ from fdcell import read_sites
 from fdcell.inputs.site import MAX_SITES
 from fdcell.site_files.formats.archives import MAX_UNPACKED_BYTES
 from fdcell.site_files.refusals import FileTooLargeError, SiteFileError
-from tests.model import site_file_samples as make
-from tests.model.site_file_samples import places
+from tests.model.site_files import samples as make
+from tests.model.site_files.samples import places
 
 FILES = make.in_every_format()
 SHEET = "xl/worksheets/sheet1.xml"

@@ -9,8 +9,8 @@ import pytest
 import fdcell
 from fdcell import read_sites
 from fdcell.site_lists.files import write_sites
-from tests.model import site_file_samples as make
-from tests.model.site_file_samples import HEADER, ROWS, codes, feature, geojson, places
+from tests.model.site_files import samples as make
+from tests.model.site_files.samples import HEADER, ROWS, codes, feature, geojson, places
 
 FILES = make.in_every_format()
 SITES = list(map(tuple, ROWS))

@@ -7,7 +7,7 @@ import pytest
 
 from fdcell import read_sites
 from fdcell.site_files.refusals import SiteFileError
-from tests.model.site_file_samples import codes, delimited, feature, geojson, places, xlsx
+from tests.model.site_files.samples import codes, delimited, feature, geojson, places, xlsx
 
 VALENCIA = (39.4699, -0.3763)
 BERN = (46.951083, 7.438632)
