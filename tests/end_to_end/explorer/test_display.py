@@ -70,7 +70,7 @@ TICKS = {
     ("bs_cancel_target", "", ""): "base station uplink node",
 }
 RANDOM_TICKS = """async (ranges) => {
-  const { ticksFor } = await import("./explorer/ticks.js");
+  const { ticksFor } = await import("./explorer/charts/ticks.js");
   return ranges.map(([low, high, most, isLog]) => ticksFor([high, low], most, { isLog }));
 }"""
 

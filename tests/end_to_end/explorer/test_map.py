@@ -340,7 +340,7 @@ def test_a_click_on_a_heap_picks_the_mark_on_top(page):
 
 def test_the_legend_is_sound_when_all_sites_are_alike(page):
     labels = page.evaluate("""async () => {
-      const { classify } = await import("./explorer/sites/marks.js");
+      const { classify } = await import("./explorer/map/marks.js");
       return [1, 0.9685, 0].map((uplink_success) => {
         const groups = classify([{ uplink_success }, { uplink_success: null }], "uplink_success");
         return groups.filter(({ sites }) => sites.length).map(({ label }) => label);
