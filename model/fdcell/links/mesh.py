@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdcell.inputs.units import Array
+from fdcell.numerics.arrays import Array
 from fdcell.numerics.quadrature import PANEL_NODES, ladder, panel_rule, unit_rule
 
 # Each of these trades time against the 10⁻⁹ or so by which `tests/model/test_references.py` and

@@ -1,11 +1,10 @@
-"""The caveats that more than one kind of answer carries."""
+"""The caveats that more than one answer about links carries."""
 
-from collections.abc import Iterable
-
-from fdcell.inputs.scenario import LAWS_OF_FIELD, PAPER_SCENARIO, Scenario
-from fdcell.inputs.units import Linear
+from fdcell.inputs.scenario import Scenario
+from fdcell.links.linear import Linear
 from fdcell.propagation import STANDARD_LAWS
 from fdcell.results.answers import Note
+from fdcell.results.notes import noise_figure_notes, unused_field_notes
 
 NO_REFERENCE_LOSS = Note(
     code="no_reference_loss",
@@ -66,33 +65,6 @@ DENSITY_UNIT = Note(
 ABOUT_DENSITY = (DENSITY_UNIT, ENDLESS_FLOOR)
 """Notes that don't apply to a list of sites."""
 _LEAST_LIKELY_DENSITY_PER_KM2 = 0.01
-_UNUSED_FIELDS = {
-    law: [name for name, users in LAWS_OF_FIELD.items() if law not in users]
-    for law in ("power_law", *STANDARD_LAWS)
-}
-_NOISE_FIGURES = ("bs_noise_figure_db", "node_noise_figure_db")
-
-
-def distinct(notes: Iterable[Note]) -> list[Note]:
-    """The first note of each code, in order."""
-    by_code: dict[str, Note] = {}
-    for note in notes:
-        by_code.setdefault(note.code, note)
-    return list(by_code.values())
-
-
-def _ignored(scenario: Scenario, names: Iterable[str], code: str, reason: str) -> list[Note]:
-    given = [name for name in names if getattr(scenario, name) != getattr(PAPER_SCENARIO, name)]
-    if not given:
-        return []
-    verb = "has" if len(given) == 1 else "have"
-    return [Note(code=code, message=f"{' and '.join(given)} {verb} no effect {reason}.")]
-
-
-def unused_field_notes(scenario: Scenario) -> list[Note]:
-    """Names the fields that differ from their defaults, but that the law does not use."""
-    law = scenario.propagation
-    return _ignored(scenario, _UNUSED_FIELDS[law], "field_ignored", f"with propagation {law}")
 
 
 def propagation_notes(scenario: Scenario) -> list[Note]:
@@ -100,9 +72,7 @@ def propagation_notes(scenario: Scenario) -> list[Note]:
     notes = unused_field_notes(scenario)
     if 0 < scenario.density_per_km2 < _LEAST_LIKELY_DENSITY_PER_KM2:
         notes.append(DENSITY_UNIT)
-    if scenario.bandwidth_mhz is None or scenario.noise_dbm is not None:
-        reason = "unless bandwidth_mhz is set and noise_dbm is null"
-        notes += _ignored(scenario, _NOISE_FIGURES, "noise_figure_ignored", reason)
+    notes += noise_figure_notes(scenario)
     law = STANDARD_LAWS.get(scenario.propagation)
     if law is None:
         return notes

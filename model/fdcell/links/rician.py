@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import i0e, i1e
 
 from fdcell.inputs.scenario import Scenario
-from fdcell.inputs.units import Array, Samples
+from fdcell.numerics.arrays import Array, Samples
 from fdcell.numerics.quadrature import panel_rule, unit_rule
 
 _MAX_ARRAY_GAIN = 500.0

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import roots_legendre
 
-from fdcell.inputs.units import Array
+from fdcell.numerics.arrays import Array
 
 PANEL_NODES = 10
 

@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from fdcell.inputs.units import Array, Floats
+from fdcell.numerics.arrays import Array, Floats
 
 MAX_PLAIN_ORDER = 64
 """One series up to this long is quicker in plain Python than through NumPy calls."""

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fdcell.inputs.units import Array, Floats
+from fdcell.numerics.arrays import Array, Floats
 
 REPLICATES = 32
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 
-from fdcell.inputs.units import Array, Samples
+from fdcell.numerics.arrays import Array, Samples
 
 GRID_STEP = 0.17
 _BAND_ROWS = 40

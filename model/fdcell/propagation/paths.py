@@ -1,18 +1,11 @@
 """What every propagation law tells the analysis and the engines."""
 
-import math
 from typing import Literal, NamedTuple, Protocol, get_args
 
-import numpy as np
-from numpy.typing import NDArray
-
-Array = NDArray[np.float64]
+from fdcell.numerics.arrays import Array
 
 LinkKind = Literal["access", "bs_to_bs", "node_to_node"]
 LINK_KINDS: tuple[LinkKind, ...] = get_args(LinkKind)
-
-NEPERS_PER_DB = math.log(10) / 10
-"""Turns decibels into the natural logarithm of a power ratio."""
 
 
 class State(NamedTuple):

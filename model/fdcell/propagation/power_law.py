@@ -9,7 +9,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from fdcell.propagation.paths import Array, State
+from fdcell.numerics.arrays import Array
+from fdcell.propagation.paths import State
 
 _Value = TypeVar("_Value", float, Array)
 

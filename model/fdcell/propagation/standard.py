@@ -14,7 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdcell.propagation.paths import NEPERS_PER_DB, Array, State
+from fdcell.numerics.arrays import Array
+from fdcell.numerics.decibels import NEPERS_PER_DB
+from fdcell.propagation.paths import State
 
 _LIGHT_M_PER_NS = 0.3
 _FURTHEST_KINK_DECADES = 15

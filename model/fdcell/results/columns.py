@@ -15,10 +15,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from fdcell.inputs.units import Array
-from fdcell.links.metrics.definitions import nullable
-from fdcell.links.notes import distinct
+from fdcell.numerics.arrays import Array, nullable
 from fdcell.results.answers import Note
+from fdcell.results.notes import distinct
 
 Column = Array | list[Any]
 """Computed numbers, with NaN where there is none; or any JSON values."""

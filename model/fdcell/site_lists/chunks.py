@@ -6,17 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from fdcell.inputs.units import HOPS, Array, Linear, to_linear
+from fdcell.inputs.radio import HOPS
 from fdcell.links.cost import hop_sizes, samples
 from fdcell.links.curves.other_cells import OtherCells
+from fdcell.links.linear import Linear, to_linear
 from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.links.metrics.verdict_rule import hop_rates, judge, rates_without
-from fdcell.links.notes import distinct
-from fdcell.propagation import NEPERS_PER_DB
+from fdcell.numerics.arrays import Array, Indices
+from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.results.columns import Column, Columns
+from fdcell.results.notes import distinct
 from fdcell.site_lists.interference import Network, SiteCells
-from fdcell.site_lists.layout import LEAF_SITES, Indices
+from fdcell.site_lists.layout import LEAF_SITES
 from fdcell.site_lists.ring import NEAR_RADII
 
 _FEWEST_CHUNK_SITES, _MOST_CHUNK_SITES, _AMPLE_CHUNKS = 256, 1024, 24

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.spatial.distance import cdist
 
-from fdcell.inputs.units import Array
-from fdcell.site_lists.layout import Indices, Layout
+from fdcell.numerics.arrays import Array, Indices
+from fdcell.site_lists.layout import Layout
 
 # These trade time against the error that `test_the_tree_agrees_with_summing_every_site` sees.
 _GRID = 5

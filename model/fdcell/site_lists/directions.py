@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fdcell.inputs.units import Array, Samples
+from fdcell.numerics.arrays import Array, Indices, Samples
 from fdcell.site_lists.factors import Factors, Placed
-from fdcell.site_lists.layout import TIE_DECIMALS, Indices
+from fdcell.site_lists.layout import TIE_DECIMALS
 from fdcell.site_lists.ring import HARMONIC_RADII, NEAR_RADII, Ring
 
 # These trade time against the error that `test_directions_against_a_fine_uniform_rule` sees.

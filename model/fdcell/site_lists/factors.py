@@ -14,10 +14,11 @@ from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from fdcell.inputs.units import Array, Heard, Samples
 from fdcell.links.curves.interferers import Interferers
 from fdcell.links.curves.poisson import cell_edges
 from fdcell.links.curves.ray import Points
+from fdcell.links.linear import Heard
+from fdcell.numerics.arrays import Array, Samples
 from fdcell.numerics.spreading import GRID_STEP, lagrange_weights
 from fdcell.site_lists.ring import HARMONIC_RADII, NEAR_RADII, Ring
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from fdcell.inputs.scenario import NodeKind, Scenario
 from fdcell.inputs.site import Site
-from fdcell.inputs.units import Array, Link, Samples
 from fdcell.links.curves.other_cells import Nulls
 from fdcell.links.curves.ray import Points
-from fdcell.propagation import NEPERS_PER_DB
+from fdcell.links.linear import Link
+from fdcell.numerics.arrays import Array, Indices, Samples
+from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.site_lists.clusters import Clusters
 from fdcell.site_lists.directions import (
     Neighbourhood,
@@ -19,7 +20,7 @@ from fdcell.site_lists.directions import (
     nearest_sources,
 )
 from fdcell.site_lists.factors import Factors, power_levels
-from fdcell.site_lists.layout import LEAF_SITES, Indices, Layout
+from fdcell.site_lists.layout import LEAF_SITES, Layout
 from fdcell.site_lists.ring import Ring
 
 _KEPT_FACTORS = 2

@@ -9,9 +9,7 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from fdcell.inputs.site import Site
-from fdcell.inputs.units import Array
-
-Indices = NDArray[np.intp]
+from fdcell.numerics.arrays import Array, Indices
 
 LEAF_SITES = 32
 _WGS84_RADIUS_M, _WGS84_FLATTENING = 6_378_137.0, 1 / 298.257223563

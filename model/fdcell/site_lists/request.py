@@ -13,10 +13,11 @@ from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
 from fdcell.inputs.site import MAX_SITES, SAME_SITE_M, Site
 from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.verdict_rule import nulling_notes
-from fdcell.links.notes import ABOUT_DENSITY, distinct
+from fdcell.links.notes import ABOUT_DENSITY
 from fdcell.results.answers import Note, Question
 from fdcell.results.columns import Column, Columns
 from fdcell.results.display import each_with_progress
+from fdcell.results.notes import distinct
 from fdcell.site_lists.chunks import SiteChunks
 from fdcell.site_lists.interference import Network
 from fdcell.site_lists.results import Percentiles, SiteRow, Sites, SiteSummary, summarise_sites

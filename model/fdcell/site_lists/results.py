@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pydantic import Field, create_model
 
+from fdcell.inputs.radio import HOPS
 from fdcell.inputs.scenario import Scenario
 from fdcell.inputs.site import Site
-from fdcell.inputs.units import HOPS, Array
-from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics, answer_fields, nullable
+from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics, answer_fields
 from fdcell.links.metrics.evaluator import LEAST_RATE_DIVISOR
 from fdcell.links.metrics.verdict_rule import VERDICT_LABELS, Outcome, SourceName, VerdictName
 from fdcell.links.metrics.verdict_words import against_half_duplex
+from fdcell.numerics.arrays import Array, nullable
 from fdcell.results.answers import Answer, Output
 from fdcell.results.display import Tabular, site_map
 

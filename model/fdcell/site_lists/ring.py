@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdcell.inputs.units import Array
+from fdcell.numerics.arrays import Array
 
 # These trade time against the error that `test_directions_against_a_fine_uniform_rule` sees.
 NEAR_RADII = 3.5

@@ -13,10 +13,11 @@ from rich.progress import Progress
 
 from fdcell import Scenario, SiteImport, read_sites
 from fdcell.inputs.base import explain
-from fdcell.results.answers import ScenarioRequest
+from fdcell.inputs.request import ScenarioRequest
 from fdcell.results.csv_text import DecimalMark
+from fdcell.results.files import FileFormat
 from fdcell.site_files.refusals import SiteFileError
-from fdcell.site_lists.files import FileFormat, write_sites
+from fdcell.site_lists.files import write_sites
 from fdcell.site_lists.request import SitesRequest
 from fdcell_service.cli.computing import answer_on_cores
 from fdcell_service.cli.flags import with_flags

@@ -13,8 +13,8 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from fdcell import SiteImport, Sites
+from fdcell.inputs.radio import HOPS
 from fdcell.inputs.site import SAME_SITE_M
-from fdcell.inputs.units import HOPS
 from fdcell.links.metrics.verdict_rule import SOURCE_LABELS, VERDICT_LABELS, Outcome
 from fdcell_service.cli.flags import with_flags
 

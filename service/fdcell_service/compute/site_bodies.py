@@ -9,7 +9,8 @@ from fdcell import Sites
 from fdcell.inputs.base import reject
 from fdcell.inputs.site import MAX_SITES
 from fdcell.results.csv_text import DecimalMark
-from fdcell.site_lists.files import FileFormat, write_sites
+from fdcell.results.files import FileFormat
+from fdcell.site_lists.files import write_sites
 from fdcell.site_lists.request import SitesRequest, SitesWork
 from fdcell.work import Order
 from fdcell_service.http.json_bodies import BadJsonError, TooMuchJsonError, parse_object

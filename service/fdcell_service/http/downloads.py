@@ -9,7 +9,7 @@ from fdcell import PathLoss, Simulation, Sweep
 from fdcell.results.answers import Note
 from fdcell.results.csv_text import DecimalMark, to_csv
 from fdcell.results.display.rows import rows_of
-from fdcell.site_lists.files import FileFormat
+from fdcell.results.files import FileFormat
 
 NOTES_HEADER = "X-Fdcell-Notes"
 CSV_RESPONSE: dict[int | str, dict[str, Any]] = {

@@ -9,7 +9,7 @@ from fdcell.links.questions.sweep import SweepWork, sweep_from_columns
 from fdcell.links.simulation.work import SimulationWork
 from fdcell.results.columns import Columns
 from fdcell.results.csv_text import DecimalMark
-from fdcell.site_lists.files import FileFormat
+from fdcell.results.files import FileFormat
 from fdcell.site_lists.request import SitesWork, sites_from_columns
 from fdcell_service.compute.site_bodies import sites_file
 from fdcell_service.http.downloads import Table, rows_table, simulation_table

@@ -11,7 +11,7 @@ from fastapi.sse import EventSourceResponse, ServerSentEvent
 
 from fdcell import Simulation, Sites, Sweep
 from fdcell.links.simulation.work import SimulationWork
-from fdcell.site_lists.files import FileFormat
+from fdcell.results.files import FileFormat
 from fdcell_service.http import problems
 from fdcell_service.http.downloads import (
     FORMAT_QUERY,

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.exceptions import RequestValidationError
 
 from fdcell import Sites
-from fdcell.site_lists.files import FileFormat
+from fdcell.results.files import FileFormat
 from fdcell.site_lists.request import SitesRequest
 from fdcell_service.compute.site_bodies import (
     FEWER_SITES,

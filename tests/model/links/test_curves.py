@@ -11,8 +11,8 @@ from scipy.special import gammaincc, gammainccinv
 
 import fdcell
 from fdcell import Scenario
+from fdcell.inputs.radio import paths_of
 from fdcell.inputs.scenario import changed
-from fdcell.inputs.units import paths_of
 from fdcell.links.curves import interferers, poisson, reception
 from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.evaluator import Evaluator

@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fdcell import Scenario
-from fdcell.inputs.units import paths_of
-from fdcell.propagation import NEPERS_PER_DB, STANDARD_LAWS
+from fdcell.inputs.radio import paths_of
+from fdcell.numerics.decibels import NEPERS_PER_DB
+from fdcell.propagation import STANDARD_LAWS
 from tests.model.strategies import log_uniform
 
 

@@ -12,8 +12,8 @@ from pyproj import Geod
 import fdcell
 from fdcell import Scenario, Site
 from fdcell.inputs.scenario import changed
-from fdcell.inputs.units import to_linear
 from fdcell.links.curves.interferers import Interferers
+from fdcell.links.linear import to_linear
 from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.site_lists import clusters

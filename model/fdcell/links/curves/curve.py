@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.special import expit
 
-from fdcell.inputs.units import Array, Link, Samples, WantedState
 from fdcell.links.curves.ray import Points, Ray, choose_ray
+from fdcell.links.linear import Link, WantedState
+from fdcell.numerics.arrays import Array, Samples
+from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.numerics.quadrature import unit_rule
-from fdcell.propagation import NEPERS_PER_DB
 
 LOWEST, HIGHEST = -100 * NEPERS_PER_DB, 70 * NEPERS_PER_DB
 """The range of t. It holds every threshold and peak rate, and all but 10⁻¹⁰ of any mean rate."""

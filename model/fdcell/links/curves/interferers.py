@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from fdcell.inputs.units import Array, Samples
 from fdcell.links.curves.ray import Points
+from fdcell.numerics.arrays import Array, Samples
 from fdcell.numerics.quadrature import ladder, unit_rule
 from fdcell.numerics.spreading import GRID_STEP, Spread, gaussian_taps
 from fdcell.propagation import Path

@@ -4,8 +4,9 @@ from collections.abc import Collection
 from typing import NamedTuple, Protocol
 
 from fdcell.inputs.scenario import NodeKind
-from fdcell.inputs.units import Link, Samples
 from fdcell.links.curves.ray import Points
+from fdcell.links.linear import Link
+from fdcell.numerics.arrays import Samples
 
 
 class Nulls(NamedTuple):

@@ -15,11 +15,12 @@ import numpy as np
 from scipy.special import gammainccinv
 
 from fdcell.inputs.scenario import OTHER_KIND, NodeKind
-from fdcell.inputs.units import Array, Heard, Link, Samples
 from fdcell.links.curves.interferers import Interferers, distance_edges, edges_between, panel_ratio
 from fdcell.links.curves.other_cells import Nulls
 from fdcell.links.curves.ray import Points
+from fdcell.links.linear import Heard, Link
 from fdcell.links.mesh import area_rule
+from fdcell.numerics.arrays import Array, Samples
 from fdcell.numerics.quadrature import ladder, running_integral
 from fdcell.propagation import Path, PowerLaw
 

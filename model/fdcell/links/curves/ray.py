@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, loggamma
 
-from fdcell.inputs.units import Array, Samples
+from fdcell.numerics.arrays import Array, Samples
 from fdcell.numerics.spreading import GRID_STEP
 
 _LOG_ALIASING = math.log(2e-8)

@@ -6,13 +6,16 @@ from typing import Any, Literal
 
 import numpy as np
 
+from fdcell.inputs.radio import HopName
 from fdcell.inputs.scenario import NodeKind
-from fdcell.inputs.units import Array, HopName, Linear, Samples
 from fdcell.links.curves.curve import HIGHEST, LOWEST, Curve, sampling_points
 from fdcell.links.curves.interferers import Interferers
 from fdcell.links.curves.other_cells import HeardCells, Nulls, OtherCells
+from fdcell.links.linear import Linear
 from fdcell.links.rician import RicianLaw
-from fdcell.propagation import NEPERS_PER_DB, Path
+from fdcell.numerics.arrays import Array, Samples
+from fdcell.numerics.decibels import NEPERS_PER_DB
+from fdcell.propagation import Path
 
 Source = Literal[
     "self_interference", "own_uplink_node", "other_base_stations", "other_uplink_nodes", "noise"

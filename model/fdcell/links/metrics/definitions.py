@@ -1,6 +1,5 @@
 """The one table of metrics, shared by every answer that has them, the page and the docs."""
 
-import math
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Annotated, Any, Literal, NamedTuple, Protocol, cast
@@ -10,9 +9,10 @@ from pydantic import AfterValidator, Field, WithJsonSchema, create_model
 from typing_extensions import TypeAliasType
 
 from fdcell.inputs.base import one_of
-from fdcell.inputs.units import HOPS, Array, HopName
+from fdcell.inputs.radio import HOPS, HopName
 from fdcell.links.cost import HopSize, closed_form_cost_s, curve_cost_s, integral_cost_s
 from fdcell.links.power_law.hops import Method
+from fdcell.numerics.arrays import Array
 from fdcell.results.answers import Output
 
 Unit = Literal["probability", "ratio", "bit/s/Hz", "bit/s/Hz/km²", "Mbit/s", "dB"]
@@ -261,8 +261,3 @@ def metrics_cost_s(
         total = total + size.fast_path * series_s  # not in place, since its shape may grow
         total = total + has_curve * (1 if term in needs.curves else 1 - size.fast_path) * curve_s
     return total
-
-
-def nullable(values: Array) -> list[float | None]:
-    """Plain floats, with None for NaN and infinity."""
-    return [value if math.isfinite(value) else None for value in values.tolist()]

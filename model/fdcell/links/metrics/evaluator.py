@@ -7,27 +7,25 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from fdcell.inputs.radio import HOPS, HopName
 from fdcell.inputs.scenario import Scenario, changed
-from fdcell.inputs.units import (
-    HOPS,
-    M2_PER_KM2,
-    Array,
-    HopName,
-    Linear,
-    from_db,
-    is_papers_model,
-    is_unshadowed_power_law,
-    to_linear,
-)
 from fdcell.links import notes
 from fdcell.links.curves.curve import Curve
 from fdcell.links.curves.other_cells import OtherCells
 from fdcell.links.curves.poisson import PoissonCells
 from fdcell.links.curves.reception import Reception
+from fdcell.links.linear import (
+    M2_PER_KM2,
+    Linear,
+    is_papers_model,
+    is_unshadowed_power_law,
+    to_linear,
+)
 from fdcell.links.metrics.definitions import Term
 from fdcell.links.power_law.hops import Downlink, Side, Uplink
 from fdcell.links.power_law.nulling import NEGLECTED_PROBABILITY
-from fdcell.propagation import NEPERS_PER_DB
+from fdcell.numerics.arrays import Array
+from fdcell.numerics.decibels import NEPERS_PER_DB, from_db
 from fdcell.results.answers import Note
 
 _RATE_RATIO_UNRESOLVED = Note(

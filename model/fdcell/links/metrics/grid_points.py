@@ -9,13 +9,14 @@ import numpy as np
 
 from fdcell.inputs.axes import Grid
 from fdcell.inputs.scenario import Scenario
-from fdcell.inputs.units import BATCH_FIELDS, Array, batch_column
 from fdcell.links.cost import HopSize, hop_sizes
+from fdcell.links.linear import BATCH_FIELDS, batch_column
 from fdcell.links.metrics.definitions import METRICS, metrics_cost_s
 from fdcell.links.metrics.evaluator import Evaluator
-from fdcell.links.notes import distinct
+from fdcell.numerics.arrays import Array
 from fdcell.results.answers import Note
 from fdcell.results.columns import Columns
+from fdcell.results.notes import distinct
 
 _BATCH_POINTS, _FULL_BATCH_ORDER = 1024, 48
 """Points computed together, up to this gain order. Beyond it they are fewer, to bound memory."""

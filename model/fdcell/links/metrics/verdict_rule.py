@@ -9,9 +9,9 @@ from pydantic import Field
 from typing_extensions import TypeAliasType
 
 from fdcell.inputs.scenario import Scenario
-from fdcell.inputs.units import Array
 from fdcell.links.curves.reception import Reception, Source
 from fdcell.links.metrics.definitions import RATE_TERMS, Quantities
+from fdcell.numerics.arrays import Array
 from fdcell.results.answers import Note
 
 USABLE_BPS_PER_HZ = 0.15

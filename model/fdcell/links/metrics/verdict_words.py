@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from fdcell.inputs.radio import HopName
 from fdcell.inputs.scenario import Scenario
-from fdcell.inputs.units import HopName
 from fdcell.links.curves.reception import Source
 from fdcell.links.metrics.verdict_rule import (
     SOURCE_LABELS,

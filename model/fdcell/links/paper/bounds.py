@@ -6,12 +6,11 @@ from typing import Any
 import mpmath
 
 from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
-from fdcell.inputs.units import is_papers_model, to_linear
 from fdcell.links.cost import closed_form_cost_s, hop_sizes
+from fdcell.links.linear import is_papers_model, to_linear
 from fdcell.links.notes import (
     BEYOND_THE_PAPER,
     PRODUCT_OF_HOPS,
-    distinct,
     downlink_bound_notes,
     gamma_fit_notes,
     scenario_notes,
@@ -20,6 +19,7 @@ from fdcell.links.notes import (
 from fdcell.links.power_law.hops import Downlink, Side, Uplink
 from fdcell.links.power_law.sources import Gamma, Hop, Stable
 from fdcell.results.answers import Answer, Output, Question
+from fdcell.results.notes import distinct
 
 _MAX_FLOAT_ORDER = 16
 """Proposition 1's alternating sum loses one bit for each unit of gain order."""

@@ -4,7 +4,7 @@ import math
 
 from scipy.special import betainc, betaincc, expit
 
-from fdcell.inputs.units import M2_PER_KM2, Linear, Link
+from fdcell.links.linear import M2_PER_KM2, Linear, Link
 from fdcell.links.power_law.hops import Downlink
 from fdcell.links.rician import RicianLaw
 from fdcell.results.answers import Output

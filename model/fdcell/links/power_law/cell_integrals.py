@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdcell.inputs.units import Array
 from fdcell.links.mesh import Mesh, RingRule, plane_rule, single_ring_rule
 from fdcell.numerics import series
+from fdcell.numerics.arrays import Array
 from fdcell.propagation import PowerLaw
 
 

@@ -13,13 +13,14 @@ from typing import Literal
 import numpy as np
 
 from fdcell.inputs.scenario import OTHER_KIND, NodeKind
-from fdcell.inputs.units import Array, Linear, Link
+from fdcell.links.linear import Linear, Link
 from fdcell.links.power_law import nulling
 from fdcell.links.power_law.cell_integrals import CellShape, ring_deficit, upsilon
 from fdcell.links.power_law.sources import Counts, Exponent, Gamma, Hop, Source, Stable
 from fdcell.links.power_law.thresholds import ring_deficits, upsilons
 from fdcell.links.rician import RicianLaw
 from fdcell.numerics import series
+from fdcell.numerics.arrays import Array
 
 Method = Literal["exact", "paper", "lower", "upper"]
 

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammainccinv, gammaincinv
 
-from fdcell.inputs.units import Array
 from fdcell.links.mesh import area_rule
 from fdcell.links.power_law.cell_integrals import CellShape, upsilon
 from fdcell.numerics import series
+from fdcell.numerics.arrays import Array
 from fdcell.numerics.quadrature import PANEL_NODES, ladder, running_integral
 
 NEGLECTED_PROBABILITY = 1e-18

@@ -12,8 +12,8 @@ from functools import reduce
 
 import numpy as np
 
-from fdcell.inputs.units import Array
 from fdcell.numerics import series
+from fdcell.numerics.arrays import Array
 
 
 @dataclass(slots=True)

@@ -11,7 +11,6 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fdcell.inputs.units import Array
 from fdcell.links.mesh import RingRule, plane_rule, single_ring_rule
 from fdcell.links.power_law.cell_integrals import (
     CellShape,
@@ -22,6 +21,7 @@ from fdcell.links.power_law.cell_integrals import (
     upsilon,
 )
 from fdcell.numerics import series
+from fdcell.numerics.arrays import Array
 from fdcell.numerics.spreading import GRID_STEP, STENCIL, Spread, lagrange_weights
 from fdcell.propagation import PowerLaw
 

@@ -7,12 +7,14 @@ import numpy as np
 from pydantic import Field
 
 from fdcell.inputs.base import Number
+from fdcell.inputs.radio import paths_of
 from fdcell.inputs.scenario import PAPER_SCENARIO, ScenarioLike
-from fdcell.inputs.units import paths_of
-from fdcell.links.notes import reference_loss_notes, unused_field_notes
-from fdcell.propagation import NEPERS_PER_DB, STANDARD_LAWS, LinkKind
+from fdcell.links.notes import reference_loss_notes
+from fdcell.numerics.decibels import NEPERS_PER_DB
+from fdcell.propagation import STANDARD_LAWS, LinkKind
 from fdcell.results.answers import Answer, Note, Output, Question
 from fdcell.results.display import Tabular
+from fdcell.results.notes import unused_field_notes
 
 _DEFAULT_DISTANCES_M = (1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0)
 _ROW_COST_S = 1e-5

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from fdcell.inputs.radio import HOPS, HopName
 from fdcell.inputs.scenario import (
     NUMERIC_RANGES,
     PAPER_SCENARIO,
@@ -14,11 +15,11 @@ from fdcell.inputs.scenario import (
     ScenarioLike,
     changed,
 )
-from fdcell.inputs.units import HOPS, HopName, is_papers_model, is_unshadowed_power_law, to_linear
 from fdcell.links.cost import closed_form_cost_s, curve_cost_s, hop_sizes, integral_cost_s
 from fdcell.links.curves.other_cells import Nulls
 from fdcell.links.curves.poisson import PoissonCells
 from fdcell.links.curves.reception import Reception
+from fdcell.links.linear import is_papers_model, is_unshadowed_power_law, to_linear
 from fdcell.links.notes import BEYOND_THE_PAPER, scenario_notes
 from fdcell.links.paper import rules_of_thumb
 from fdcell.links.paper.bounds import product
@@ -26,7 +27,7 @@ from fdcell.links.paper.rules_of_thumb import DensityRule, Rule
 from fdcell.links.power_law import nulling
 from fdcell.links.power_law.hops import Downlink, Side, Uplink
 from fdcell.links.power_law.sources import Counts, Hop, Source
-from fdcell.propagation import NEPERS_PER_DB
+from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.results.answers import Answer, Note, Output, Question
 from fdcell.results.display import Tabular
 

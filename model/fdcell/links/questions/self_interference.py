@@ -10,9 +10,10 @@ from scipy.special import gammainc, xlogy
 
 from fdcell.inputs.base import Number
 from fdcell.inputs.scenario import PAPER_SCENARIO, ScenarioLike
-from fdcell.inputs.units import from_db, to_linear
-from fdcell.links.metrics.definitions import nullable
+from fdcell.links.linear import to_linear
 from fdcell.links.rician import RicianLaw
+from fdcell.numerics.arrays import nullable
+from fdcell.numerics.decibels import from_db
 from fdcell.results.answers import Answer, Note, Output, Question
 from fdcell.results.display import Tabular
 

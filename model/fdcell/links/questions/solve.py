@@ -11,13 +11,14 @@ from typing_extensions import TypeAliasType
 from fdcell.inputs.axes import Axis, Grid
 from fdcell.inputs.base import Number, one_of, reject
 from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, ScenarioLike, changed
-from fdcell.inputs.units import is_unshadowed_power_law
 from fdcell.links.cost import hop_sizes
+from fdcell.links.linear import is_unshadowed_power_law
 from fdcell.links.metrics.definitions import METRICS, MetricName, metrics_cost_s, needs_curves
-from fdcell.links.notes import DENSITY_UNIT, distinct
+from fdcell.links.notes import DENSITY_UNIT
 from fdcell.links.questions.sweep import evaluate_grid
 from fdcell.numerics.crossings import Curve
 from fdcell.results.answers import Answer, Note, Output, Question
+from fdcell.results.notes import distinct
 
 _SCAN_POINTS = 65
 _WHOLE_SCAN_POINTS = 24

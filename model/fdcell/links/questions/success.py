@@ -1,8 +1,9 @@
 """How often each hop succeeds."""
 
+from fdcell.inputs.radio import HOPS
 from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
-from fdcell.inputs.units import HOPS, is_papers_model, to_linear
 from fdcell.links.cost import hop_sizes
+from fdcell.links.linear import is_papers_model, to_linear
 from fdcell.links.metrics.definitions import Term, metrics_cost_s
 from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.links.notes import BEYOND_THE_PAPER, PRODUCT_OF_HOPS, scenario_notes

@@ -9,9 +9,9 @@ from pydantic import Field, model_validator
 from fdcell.inputs.axes import MAX_AXES, Axis, FieldValue, Grid
 from fdcell.inputs.base import Flag
 from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
-from fdcell.inputs.units import Array
 from fdcell.links.metrics.definitions import METRICS, MetricName
 from fdcell.links.metrics.grid_points import GridPoints
+from fdcell.numerics.arrays import Array
 from fdcell.results.answers import Answer, Note, Question
 from fdcell.results.columns import Column, Columns
 from fdcell.results.display import Tabular, curve_chart, each_with_progress

@@ -3,14 +3,15 @@
 import math
 
 from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
-from fdcell.inputs.units import M2_PER_KM2, Linear, is_papers_model
 from fdcell.links.cost import hop_sizes
-from fdcell.links.metrics.definitions import METRICS, metrics_cost_s, nullable
+from fdcell.links.linear import M2_PER_KM2, Linear, is_papers_model
+from fdcell.links.metrics.definitions import METRICS, metrics_cost_s
 from fdcell.links.metrics.evaluator import Evaluator
-from fdcell.links.notes import distinct
 from fdcell.links.power_law.hops import Uplink
 from fdcell.links.power_law.sources import Hop
+from fdcell.numerics.arrays import nullable
 from fdcell.results.answers import Answer, Note, Question
+from fdcell.results.notes import distinct
 
 _NO_DENSITY_WORKS = Note(
     code="no_density_works",

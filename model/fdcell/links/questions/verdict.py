@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
+from fdcell.inputs.radio import HOPS
 from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, Scenario, ScenarioLike
-from fdcell.inputs.units import HOPS, from_db
 from fdcell.links.cost import curve_cost_s, hop_sizes, samples
 from fdcell.links.curves.other_cells import Nulls
 from fdcell.links.curves.reception import Reception
-from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics, nullable
+from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics
 from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.links.metrics.verdict_rule import (
     USABLE_BPS_PER_HZ,
@@ -24,8 +24,10 @@ from fdcell.links.metrics.verdict_rule import (
     rates_without,
 )
 from fdcell.links.metrics.verdict_words import HopFindings, summarise
-from fdcell.links.notes import distinct
+from fdcell.numerics.arrays import nullable
+from fdcell.numerics.decibels import from_db
 from fdcell.results.answers import Answer, Note, Output, Question
+from fdcell.results.notes import distinct
 
 _STEPS_PER_DB = 1000
 """The attenuation needed is rounded up to one of these, so that the figure given does pay."""

@@ -1,6 +1,6 @@
 """Fitting a simulation into a limit on its work."""
 
-from fdcell.inputs.units import is_unshadowed_power_law
+from fdcell.links.linear import is_unshadowed_power_law
 from fdcell.links.simulation.plan import Plan
 from fdcell.links.simulation.request import SimulationRequest
 

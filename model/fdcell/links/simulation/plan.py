@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdcell.links.notes import IMPERFECT_ESTIMATE, distinct, scenario_notes
+from fdcell.links.notes import IMPERFECT_ESTIMATE, scenario_notes
 from fdcell.links.simulation.engines.channel import ChannelEngine
 from fdcell.links.simulation.engines.fast import FastEngine
 from fdcell.links.simulation.request import SimulationRequest
@@ -20,6 +20,7 @@ from fdcell.links.simulation.results import Combiner, SimulatedPoint, Simulation
 from fdcell.links.simulation.statistics.tally import Tally
 from fdcell.numerics.sobol import direction_numbers
 from fdcell.results.answers import Note
+from fdcell.results.notes import distinct
 
 ENGINE_VERSION = 1
 """Raise this whenever the same request would give different chunks or tallies."""

@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from fdcell.inputs.axes import MAX_AXES, Axis, Grid
 from fdcell.inputs.base import WHOLE_FLOATS, Flag, Number, Whole, reject
+from fdcell.inputs.request import ScenarioRequest
 from fdcell.links.simulation.results import Combiner, EngineName
-from fdcell.results.answers import ScenarioRequest
 
 MAX_SIMULATION_POINTS = 1000
 MAX_SEED = 2**53 - 1

@@ -5,25 +5,13 @@ from typing import TYPE_CHECKING, Literal
 from fdcell.inputs.scenario import Scenario
 from fdcell.results.answers import Answer, Output
 from fdcell.results.display import Tabular, curve_chart
+from fdcell.results.estimates import Estimate
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 EngineName = Literal["fast", "channel"]
 Combiner = Literal["pzf", "mmse"]
-
-
-class Estimate(Output):
-    """A simulated value with its 95% confidence interval, which is never of zero width."""
-
-    estimate: float
-    """The probability of success, or the mean rate."""
-    standard_error: float
-    """Its standard error, with an allowance for events too rare to have been seen."""
-    ci_low: float
-    """The lower end of the interval."""
-    ci_high: float
-    """The upper end of the interval."""
 
 
 class SinrPercentile(Output):

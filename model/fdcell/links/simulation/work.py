@@ -7,9 +7,10 @@ from pydantic import TypeAdapter
 from fdcell.links.simulation.budget import within_budget
 from fdcell.links.simulation.plan import ENGINE_VERSION, Plan
 from fdcell.links.simulation.request import SimulationRequest
-from fdcell.links.simulation.results import Estimate, SimulatedPoint
+from fdcell.links.simulation.results import SimulatedPoint
 from fdcell.links.simulation.statistics.tally import Tally
 from fdcell.results.answers import Output
+from fdcell.results.estimates import Estimate
 from fdcell.work import Merged, Order, Work, fingerprint
 
 

@@ -9,9 +9,9 @@ from plotly.graph_objects import Figure
 from pyproj import Geod
 
 from fdcell import Sites
-from fdcell.inputs.units import Array
 from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.verdict_rule import VERDICT_LABELS
+from fdcell.numerics.arrays import Array
 from fdcell.results.display.report import number
 from fdcell.results.display.rows import Row, rows_of
 from fdcell.results.display.style import LAYOUT, SCALE, metric_title

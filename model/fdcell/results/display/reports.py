@@ -5,14 +5,14 @@ from functools import singledispatch
 from typing import Any
 
 import fdcell
+from fdcell.inputs.radio import HOPS
 from fdcell.inputs.scenario import PAPER_SCENARIO
-from fdcell.inputs.units import HOPS
 from fdcell.links.metrics.definitions import METRICS
 from fdcell.links.metrics.verdict_rule import SOURCE_LABELS
-from fdcell.links.simulation.results import Estimate
 from fdcell.results.answers import Answer, Note
 from fdcell.results.display.report import Report, Table, number
 from fdcell.results.display.rows import SUCCESSES, estimated, rows_of
+from fdcell.results.estimates import Estimate
 
 _SKIPPED_ROWS = 3
 

@@ -5,8 +5,8 @@ from functools import singledispatch
 from typing import TYPE_CHECKING, Any
 
 from fdcell import PathLoss, Receivers, SelfInterference, Simulation, SiteImport, Sites, Sweep
-from fdcell.inputs.units import HOPS
-from fdcell.links.simulation.results import Estimate
+from fdcell.inputs.radio import HOPS
+from fdcell.results.estimates import Estimate
 
 if TYPE_CHECKING:
     from pandas import DataFrame

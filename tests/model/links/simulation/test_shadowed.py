@@ -15,7 +15,7 @@ from scipy.stats import binom, poisson
 import fdcell
 from fdcell import Scenario
 from fdcell.inputs.scenario import changed
-from fdcell.inputs.units import to_linear
+from fdcell.links.linear import to_linear
 from fdcell.links.simulation.sampling.samplers import plan_sampler
 from fdcell.links.simulation.statistics.tally import Tally
 from fdcell.propagation import STANDARD_LAWS

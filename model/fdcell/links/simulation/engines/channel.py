@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from scipy.special import betaincinv
 
 from fdcell.inputs.scenario import Scenario
-from fdcell.inputs.units import Array, Floats, Link, to_linear
+from fdcell.links.linear import Link, to_linear
 from fdcell.links.simulation.engines.combining import Complex, Reception, away_from, heard, unit
-from fdcell.links.simulation.results import Combiner, Estimate, SimulatedPoint, SinrPercentile
+from fdcell.links.simulation.results import Combiner, SimulatedPoint, SinrPercentile
 from fdcell.links.simulation.sampling.draws import Networks
 from fdcell.links.simulation.sampling.samplers import plan_sampler
 from fdcell.links.simulation.sampling.window import KINDS
@@ -23,6 +23,8 @@ from fdcell.links.simulation.statistics import histograms
 from fdcell.links.simulation.statistics.rates import rate_fields, share_of_peak
 from fdcell.links.simulation.statistics.replicates import replicate_estimate, replicate_sums
 from fdcell.links.simulation.statistics.tally import Tally
+from fdcell.numerics.arrays import Array, Floats
+from fdcell.results.estimates import Estimate
 
 _MIN_CELLS = 8
 _MIN_CELLS_FOR_PERCENTILES = 64

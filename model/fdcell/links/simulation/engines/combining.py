@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fdcell.inputs.units import Array
+from fdcell.numerics.arrays import Array
 
 Complex = NDArray[np.complexfloating[Any, Any]]
 

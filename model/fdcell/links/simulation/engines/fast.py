@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from fdcell.inputs.scenario import Scenario
-from fdcell.inputs.units import Array, Floats, Link, is_unshadowed_power_law, to_linear
+from fdcell.links.linear import Link, is_unshadowed_power_law, to_linear
 from fdcell.links.power_law.hops import Downlink, Uplink
 from fdcell.links.power_law.sources import Hop
 from fdcell.links.simulation.results import SimulatedPoint
@@ -26,6 +26,7 @@ from fdcell.links.simulation.statistics.rates import rate_fields, spanned_scales
 from fdcell.links.simulation.statistics.replicates import replicate_estimate
 from fdcell.links.simulation.statistics.tally import Tally
 from fdcell.numerics import series
+from fdcell.numerics.arrays import Array, Floats
 from fdcell.numerics.sobol import REPLICATES, shifted_batches
 
 _MIN_CELLS = 3

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fdcell.inputs.units import Array, Floats, Linear
+from fdcell.links.linear import Linear
 from fdcell.links.simulation.sampling.far_field import FarField
 from fdcell.links.simulation.sampling.geometry import (
     arrival_areas,
@@ -15,6 +15,7 @@ from fdcell.links.simulation.sampling.geometry import (
     to_loads,
 )
 from fdcell.links.simulation.sampling.window import Window
+from fdcell.numerics.arrays import Array, Floats
 
 _OWN_CELL_ROW, _FAR_ROWS, _FIRST_CELL_ROW = 0, slice(1, 3), 3
 _OUT_OF_RANGE = 1e35

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from fdcell.inputs.units import Array, Floats
 from fdcell.links.simulation.sampling.geometry import is_within, squared_distances, to_loads
 from fdcell.links.simulation.sampling.window import Disc, Window
+from fdcell.numerics.arrays import Array, Floats
 from fdcell.numerics.sobol import midpoint_net
 
 _COVARIANCE_LOG2_POINTS = 10

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fdcell.inputs.scenario import Scenario
-from fdcell.inputs.units import Array, Floats
 from fdcell.links.simulation.sampling.window import Disc, Layout, Window
+from fdcell.numerics.arrays import Array, Floats
 
 
 def squared_distances(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fdcell.inputs.units import Linear, is_unshadowed_power_law
+from fdcell.links.linear import Linear, is_unshadowed_power_law
 from fdcell.links.simulation.sampling.draws import NetworkSampler
 from fdcell.links.simulation.sampling.shadowed.draws import ShadowedSampler
 from fdcell.links.simulation.sampling.shadowed.window import plan_shadowed_window

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from fdcell.inputs.scenario import NodeKind
-from fdcell.inputs.units import Linear, Link
+from fdcell.links.linear import Linear, Link
 from fdcell.propagation import PowerLaw
 
 KINDS: tuple[NodeKind, NodeKind] = ("bs", "uplink")

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fdcell.inputs.units import Array
 from fdcell.links.simulation.results import Histogram
+from fdcell.numerics.arrays import Array
 
 _SINR_BIN_DB = 0.1
 _LAST_SINR_BIN = 2000

@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from fdcell.inputs.scenario import Scenario
-from fdcell.inputs.units import Array, Linear
-from fdcell.links.simulation.results import Estimate
+from fdcell.links.linear import Linear
+from fdcell.numerics.arrays import Array
+from fdcell.results.estimates import Estimate
 
 _PLANNED_THRESHOLDS = 16
 """A window is planned for this many of the thresholds that a rate spans: under 4 dB apart."""

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.special import stdtrit
 
-from fdcell.inputs.units import Array
-from fdcell.links.simulation.results import Estimate
+from fdcell.numerics.arrays import Array
 from fdcell.numerics.sobol import REPLICATES
+from fdcell.results.estimates import Estimate
 
 _UNSEEN_TRIALS = 2.0
 """The standard error allows for this many trials unlike any that were seen."""

@@ -15,10 +15,11 @@ from functools import cache
 import numpy as np
 from scipy.special import expit, ndtr, pdtr
 
-from fdcell.inputs.units import Array, Link
+from fdcell.links.linear import Link
 from fdcell.links.simulation.sampling.far_field import FAINTEST_LOAD
 from fdcell.links.simulation.sampling.shadowed.links import Interferer
 from fdcell.links.simulation.sampling.window import MAX_CELLS, MMSE_COLOUR
+from fdcell.numerics.arrays import Array
 
 _MAX_STRONG_CELLS = MAX_CELLS // 2
 """For each receiver. Both hear them all, so a trial takes no more memory than a full disc."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fdcell.inputs.units import Array, Floats, Linear, Link
+from fdcell.links.linear import Linear, Link
 from fdcell.links.simulation.sampling.draws import Networks
 from fdcell.links.simulation.sampling.far_field import FarField
 from fdcell.links.simulation.sampling.geometry import (
@@ -25,6 +25,7 @@ from fdcell.links.simulation.sampling.shadowed.far_field import far_field_beyond
 from fdcell.links.simulation.sampling.shadowed.links import draw_log_gain
 from fdcell.links.simulation.sampling.shadowed.window import ShadowedWindow
 from fdcell.links.simulation.sampling.window import Disc
+from fdcell.numerics.arrays import Array, Floats
 from fdcell.propagation import State
 
 _WANTED_ROWS, _OWN_ANGLE_ROW, _OWN_LINK_ROW, _FAR_ROWS = slice(0, 2), 2, 3, slice(4, 6)

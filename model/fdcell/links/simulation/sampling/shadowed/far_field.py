@@ -7,12 +7,12 @@ moments below the cutoffs, integrated over the cell's place.
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from fdcell.inputs.units import Array
 from fdcell.links.simulation.sampling.far_field import FAINTEST_LOAD, FarField, mean_log2_points
 from fdcell.links.simulation.sampling.geometry import is_within, squared_distances
 from fdcell.links.simulation.sampling.shadowed.links import Interferer
 from fdcell.links.simulation.sampling.shadowed.window import ShadowedWindow
 from fdcell.links.simulation.sampling.window import Disc
+from fdcell.numerics.arrays import Array
 from fdcell.numerics.sobol import midpoint_net
 from fdcell.propagation import PowerLaw
 

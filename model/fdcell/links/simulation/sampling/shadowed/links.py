@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fdcell.inputs.units import Array, Floats
+from fdcell.numerics.arrays import Array, Floats
 from fdcell.propagation import Path, State
 
 _RING_LOG_WIDTH = 0.05

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fdcell.inputs.units import Array
 from fdcell.links.simulation.sampling.shadowed.links import Interferer
+from fdcell.numerics.arrays import Array
 
 _INSIDE = 1e-9
 """A ring is judged this far inside its edges, where a probability may jump."""

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fdcell.inputs.units import Linear
+from fdcell.links.linear import Linear
 from fdcell.links.simulation.sampling.shadowed.cutoffs import log_cutoff
 from fdcell.links.simulation.sampling.shadowed.links import Interferer
 from fdcell.links.simulation.sampling.shadowed.proposals import Proposals

@@ -1,4 +1,4 @@
-"""The one place where a scenario becomes paths and linear units.
+"""A scenario's two links in linear units.
 
 A link succeeds when its fading gain exceeds s·(interference + noise), where s is the threshold θ
 over the wanted signal's mean power. A *load* is a mean received power times s. With line of sight
@@ -9,34 +9,20 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fdcell.inputs.radio import THERMAL_NOISE_DBM_PER_MHZ, HopName, paths_of
 from fdcell.inputs.scenario import NodeKind, Scenario
+from fdcell.numerics.arrays import Array
+from fdcell.numerics.decibels import from_db
 from fdcell.propagation import (
-    LINK_KINDS,
-    NEPERS_PER_DB,
-    STANDARD_LAWS,
-    Ends,
-    LinkKind,
     Path,
     PowerLaw,
-    StandardPath,
 )
 
-Array = NDArray[np.float64]
-Floats = NDArray[np.floating[Any]]
-Samples = NDArray[Any]
-"""Values of a Laplace transform, real or complex."""
-_Level = TypeVar("_Level", float, Array)
-
-HopName = Literal["uplink", "downlink"]
-HOPS: tuple[HopName, HopName] = ("uplink", "downlink")
-
 M2_PER_KM2 = 1e6
-_THERMAL_NOISE_DBM_PER_MHZ = -114.0
 _NO_POWER_DB = -np.inf
 """What a null noise or estimation error stands for."""
 _NEGLIGIBLE_STATE = 1e-12
@@ -54,12 +40,6 @@ BATCH_FIELDS = frozenset(
 """Fields whose values share their geometry integrals, so that many can be computed at once."""
 
 
-def from_db(decibels: _Level) -> _Level:
-    """A power ratio from its value in dB."""
-    ratio: _Level = 10.0 ** (decibels / 10)
-    return ratio
-
-
 def batch_column(values: Iterable[object]) -> Array:
     """Values of a batch field as an array."""
     return np.array([_NO_POWER_DB if value is None else value for value in values], dtype=float)
@@ -67,33 +47,6 @@ def batch_column(values: Iterable[object]) -> Array:
 
 def _array(values: Array | float) -> Array:
     return np.array(values, ndmin=1)
-
-
-@lru_cache(maxsize=256)
-def _power_law_paths(exponent: float, shadowing_db: float) -> dict[LinkKind, Path]:
-    return dict.fromkeys(LINK_KINDS, PowerLaw(exponent, shadowing_db * NEPERS_PER_DB))
-
-
-@lru_cache(maxsize=256)
-def _standard_paths(name: str, ends: Ends, shadowing_db: float | None) -> dict[LinkKind, Path]:
-    law = STANDARD_LAWS[name]
-    return {
-        "access": StandardPath(law, ends, shadowing_db),
-        "bs_to_bs": StandardPath(law, ends._replace(node_height_m=ends.bs_height_m), shadowing_db),
-        "node_to_node": StandardPath(
-            law, ends._replace(bs_height_m=ends.node_height_m), shadowing_db
-        ),
-    }
-
-
-def paths_of(scenario: Scenario) -> Mapping[LinkKind, Path]:
-    """Each kind of link under the scenario's law, without reference loss or isolation."""
-    law = STANDARD_LAWS.get(scenario.propagation)
-    if law is None:
-        return _power_law_paths(scenario.pathloss_exponent, scenario.shadowing_db or 0.0)
-    height_m = scenario.bs_height_m or law.bs_height_m
-    ends = Ends(scenario.carrier_ghz, height_m, scenario.node_height_m)
-    return _standard_paths(scenario.propagation, ends, scenario.shadowing_db)
 
 
 def is_unshadowed_power_law(scenario: Scenario) -> bool:
@@ -191,7 +144,7 @@ def _wanted(path: Path, distance_m: float) -> tuple[float, tuple[WantedState, ..
 def _noise_mw(scenario: Scenario, given_dbm: Any, figure_db: float) -> Any:
     if scenario.bandwidth_mhz is None:
         return from_db(given_dbm)
-    thermal_mw = from_db(_THERMAL_NOISE_DBM_PER_MHZ + figure_db) * scenario.bandwidth_mhz
+    thermal_mw = from_db(THERMAL_NOISE_DBM_PER_MHZ + figure_db) * scenario.bandwidth_mhz
     return np.where(given_dbm == _NO_POWER_DB, thermal_mw, from_db(given_dbm))
 
 
