@@ -1,7 +1,7 @@
 """A scenario's two links in linear units.
 
 A link succeeds when its fading gain exceeds s·(interference + noise), where s is the threshold θ
-over the wanted signal's mean power. A *load* is a mean received power times s. With line of sight
+over the wanted signal's mean power. A *burden* is a mean received power times s. With line of sight
 or shadowing the wanted power is itself random: s is then for its median in its likeliest state.
 """
 
@@ -64,12 +64,12 @@ class WantedState(NamedTuple):
 
     probability: float
     log_gain: float
-    """ln of its median gain over the one that loads are measured against."""
+    """ln of its median gain over the one that burdens are measured against."""
     sigma: float
 
 
 class Heard(NamedTuple):
-    """One kind of transmitter, at one receiver. Its load is `strength` times the path's gain."""
+    """One kind of transmitter, at one receiver. Its burden is `strength` times the path's gain."""
 
     path: Path
     strength: float
@@ -87,9 +87,9 @@ class Link:
     nulled_kind: NodeKind
     wanted_states: tuple[WantedState, ...]
     heard: Mapping[NodeKind, Heard]
-    noise_load: Array
+    noise_burden: Array
     wanted_log_gain: Array | None = None
-    """For each point of a batch, ln of its wanted power over the one that loads are relative to."""
+    """For each point of a batch, ln of its wanted power over the one that burdens are relative to."""
 
     @property
     def order(self) -> int:
@@ -106,7 +106,7 @@ class Link:
 
     @cached_property
     def reach_m(self) -> dict[NodeKind, float]:
-        """Under a power law, the distance at which each kind of transmitter has a load of 1."""
+        """Under a power law, the distance at which each kind of transmitter has a burden of 1."""
         law = self.power_law
         return {kind: law.reach(heard.strength) for kind, heard in self.heard.items()}
 
@@ -118,13 +118,13 @@ class Linear:
     scenario: Scenario
     threshold: float
     threshold_scale: Array | float
-    """Each point's threshold over `threshold`, or just 1. Loads include it; strengths do not."""
+    """Each point's threshold over `threshold`, or just 1. Burdens include it; strengths do not."""
     density_per_m2: Array
     si_gain: Array
     """Ω, the mean power gain of the self-interference channel."""
-    si_load: Array
-    si_residual_load: Array
-    """The load left after nulling with an imperfect estimate, sρ̂ε²."""
+    si_burden: Array
+    si_residual_burden: Array
+    """The burden left after nulling with an imperfect estimate, sρ̂ε²."""
     uplink: Link
     downlink: Link
 
@@ -174,9 +174,9 @@ def to_linear(
     downlink_loss, downlink_states = _wanted(paths["access"], scenario.downlink_distance_m)
     uplink_s, downlink_s = threshold * uplink_loss / uplink_mw, threshold * downlink_loss / bs_mw
     si_gain = from_db(-column("si_attenuation_db"))
-    si_load = uplink_s * bs_mw * si_gain * reference_loss * scale
+    si_burden = uplink_s * bs_mw * si_gain * reference_loss * scale
 
-    def noise_load(s: float, figure_db: float) -> Array:
+    def noise_burden(s: float, figure_db: float) -> Array:
         noise_mw = _noise_mw(scenario, column("noise_dbm"), figure_db) * reference_loss
         return _array(s * noise_mw * scale)
 
@@ -186,8 +186,8 @@ def to_linear(
         threshold_scale=scale,
         density_per_m2=_array(column("density_per_km2") / M2_PER_KM2),
         si_gain=_array(si_gain),
-        si_load=_array(si_load),
-        si_residual_load=_array(si_load * from_db(column("si_estimation_error_db"))),
+        si_burden=_array(si_burden),
+        si_residual_burden=_array(si_burden * from_db(column("si_estimation_error_db"))),
         uplink=Link(
             hop="uplink",
             full_order=scenario.bs_rx_antennas,
@@ -201,7 +201,7 @@ def to_linear(
                 ),
                 "uplink": Heard(paths["access"], uplink_s * uplink_mw),
             },
-            noise_load=noise_load(uplink_s, scenario.bs_noise_figure_db),
+            noise_burden=noise_burden(uplink_s, scenario.bs_noise_figure_db),
         ),
         downlink=Link(
             hop="downlink",
@@ -214,6 +214,6 @@ def to_linear(
                 "bs": Heard(paths["access"], downlink_s * bs_mw),
                 "uplink": Heard(paths["node_to_node"], downlink_s * uplink_mw),
             },
-            noise_load=noise_load(downlink_s, scenario.node_noise_figure_db),
+            noise_burden=noise_burden(downlink_s, scenario.node_noise_figure_db),
         ),
     )

@@ -19,11 +19,11 @@ from fdcell.numerics.quadrature import PANEL_NODES, ladder, panel_rule, unit_rul
 _SHARPENING = 0.12
 """How much sharper a factor is for each e-fold of the series' order."""
 _PANEL_NEPERS = 3.4
-"""How far ln load may change across a radial panel."""
+"""How far ln burden may change across a radial panel."""
 _WIDEST_PANEL = 1.1
 """The same for ln distance."""
 _LEAST_ANGLES, _ANGLES_PER_NEPER = 8.8, 1.2
-"""A ring's angles: some for its shape, and more for the change of ln load around it."""
+"""A ring's angles: some for its shape, and more for the change of ln burden around it."""
 _FLAT_FRACTION = 0.35
 """Within this fraction of its smallest feature, a node's factor needs only one panel."""
 

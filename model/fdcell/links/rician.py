@@ -74,28 +74,28 @@ class RicianLaw:
         eta = 4 * rx * tx / ((rx + 1) * (tx + 1)) - 1
         return (eta * k * k + 2 * k + 1) / (k + 1) ** 2
 
-    def transform(self, load: Samples) -> Samples:
-        """The Laplace transform at each mean load, which may be complex."""
+    def transform(self, burden: Samples) -> Samples:
+        """The Laplace transform at each mean burden, which may be complex."""
         gain, weights = _array_gain_rule(self.rx_antennas, self.tx_antennas)
-        scatter = load / (self.k_factor + 1)
+        scatter = burden / (self.k_factor + 1)
         direct = self.k_factor * scatter / (1 + scatter)
         transform: Samples = np.exp(-direct[:, None] * gain) @ weights / (1 + scatter)
         return transform
 
-    def counts(self, load: Array, order: int) -> Array:
-        """The count for each mean load, as (power of z, load).
+    def counts(self, burden: Array, order: int) -> Array:
+        """The count for each mean burden, as (power of z, burden).
 
         Given T its terms are (1 − q)qⁿ·e^(−κq)·Lₙ(−κ(1 − q)), with κ the line-of-sight ratio.
         The Laguerre recurrence is stable for a negative argument.
         """
         gain, weights = _array_gain_rule(self.rx_antennas, self.tx_antennas)
-        scatter = load[:, None] / (self.k_factor + 1)
+        scatter = burden[:, None] / (self.k_factor + 1)
         clear = 1 / (1 + scatter)
         q = scatter * clear
-        direct = self.k_factor * q * gain  # κq, as (load, alignment)
+        direct = self.k_factor * q * gain  # κq, as (burden, alignment)
         previous = term = np.exp(-direct) * clear
         direct *= clear
-        counts = np.empty((order, len(load)))
+        counts = np.empty((order, len(burden)))
         counts[0] = term @ weights
         for n in range(1, order):
             previous, term = (

@@ -1,7 +1,7 @@
 """The paper's law: the gain is r^−α at every distance r, in metres.
 
-A *load* is a mean received power over the wanted one, times the threshold. A transmitter's
-*reach* is the distance at which its load is 1, so from a distance r its load is (reach/r)^α.
+A *burden* is a mean received power over the wanted one, times the threshold. A transmitter's
+*reach* is the distance at which its burden is 1, so from a distance r its burden is (reach/r)^α.
 """
 
 import math
@@ -44,22 +44,22 @@ class PowerLaw(NamedTuple):
         return log_distance * -self.exponent
 
     def loss(self, distance: _Value) -> _Value:
-        """r^α. For a distance in units of a reach, it is 1/load."""
+        """r^α. For a distance in units of a reach, it is 1/burden."""
         loss: _Value = distance**self.exponent
         return loss
 
-    def reach(self, load_at_unit_distance: _Value) -> _Value:
-        """The distance at which this load has fallen to 1."""
-        reach: _Value = load_at_unit_distance ** (1 / self.exponent)
+    def reach(self, burden_at_unit_distance: _Value) -> _Value:
+        """The distance at which this burden has fallen to 1."""
+        reach: _Value = burden_at_unit_distance ** (1 / self.exponent)
         return reach
 
     @property
     def delta(self) -> float:
-        """δ = 2/α: the area within a transmitter's reach grows as this power of its load."""
+        """δ = 2/α: the area within a transmitter's reach grows as this power of its burden."""
         return 2 / self.exponent
 
     def lone_node_area(self, reach: _Value) -> _Value:
-        """∫ E[load/(1 + load)] dx over the plane: (π²δ / sin πδ)·reach²·E[shadowing^δ]."""
+        """∫ E[burden/(1 + burden)] dx over the plane: (π²δ / sin πδ)·reach²·E[shadowing^δ]."""
         sine = math.sin(math.pi * (self.exponent - 2) / self.exponent)
         shadowing = math.exp((self.delta * self.sigma) ** 2 / 2)
         return math.pi**2 * self.delta / sine * shadowing * reach**2
@@ -69,10 +69,10 @@ class PowerLaw(NamedTuple):
         """α/2: the gain falls as this power of the squared distance."""
         return self.exponent / 2
 
-    def load(self, reach: float, squared_distance: _Value) -> _Value:
+    def burden(self, reach: float, squared_distance: _Value) -> _Value:
         """(reach/r)^α, from r²."""
-        load: _Value = (reach**2 / squared_distance) ** self.area_exponent
-        return load
+        burden: _Value = (reach**2 / squared_distance) ** self.area_exponent
+        return burden
 
     def capped_total(self, within_edge: float) -> float:
         """The gain over the whole plane, capped at its value on the edge of a disc.
@@ -88,7 +88,7 @@ class PowerLaw(NamedTuple):
     def area_leaving(
         self, remainder: float, *, reach_area: float, power: int, weight: float, log_share: float
     ) -> float:
-        """The disc outside which weight·e^log_share·∫ load^power dx is `remainder`.
+        """The disc outside which weight·e^log_share·∫ burden^power dx is `remainder`.
 
         Areas are in any one unit. `reach_area` is the area within the reach.
         """

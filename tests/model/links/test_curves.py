@@ -107,10 +107,10 @@ def test_unshadowed_laws_against_the_series_of_a_plain_integral(law, antennas):
     for wanted in path.states(np.array([40.0])):
         logs = np.zeros(antennas)
         for state in path.states(distance_m.ravel()):
-            load = np.exp(DB * scenario.threshold_db + state.log_gain - wanted.log_gain)
-            term, q = cells * state.probability * load / (1 + load), load / (1 + load)
+            burden = np.exp(DB * scenario.threshold_db + state.log_gain - wanted.log_gain)
+            term, q = cells * state.probability * burden / (1 + burden), burden / (1 + burden)
             logs[0] -= term.sum()
-            term /= 1 + load
+            term /= 1 + burden
             for n in range(1, antennas):
                 logs[n] += term.sum()
                 term = term * q + 1e-200

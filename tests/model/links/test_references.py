@@ -106,8 +106,8 @@ def test_nulling_against_one_integral_when_partners_are_silent(exponent, nulled)
     reach_cells = (exponent - 2) * nulled / 2  # λπR̃², chosen to give a middling answer
 
     def given_cells_within(u):
-        load = (reach_cells / u) ** (exponent / 2)
-        outside = u * load * delta / (1 - delta) * hyp2f1(1, 1 - delta, 2 - delta, -load)
+        burden = (reach_cells / u) ** (exponent / 2)
+        outside = u * burden * delta / (1 - delta) * hyp2f1(1, 1 - delta, 2 - delta, -burden)
         return math.exp((nulled - 1) * math.log(u) - u - math.lgamma(nulled) - outside)
 
     # 130 dB weaker, the base stations still add their own closed form; their overlap is smaller.
@@ -129,7 +129,7 @@ def test_nulling_against_one_integral_when_partners_are_silent(exponent, nulled)
 
 @pytest.mark.parametrize(("antennas", "k_factor"), [(2, 3), (16, 50), (256, 1e4)])
 def test_exact_self_interference_against_the_rice_density(antennas, k_factor):
-    """With one transmit antenna and no other cell, success is P(Gamma(N) > load·S)."""
+    """With one transmit antenna and no other cell, success is P(Gamma(N) > burden·S)."""
     attenuation_db = 45.0824 - 10 * math.log10(antennas)
     scenario = Scenario(
         density_per_km2=0,
@@ -159,10 +159,10 @@ def test_alzer_bound_against_its_integral_form(antennas):
     scenario = Scenario(
         density_per_km2=0, bs_tx_antennas=antennas, node_placement="opposite", threshold_db=33
     )
-    load = 10 ** ((33 + 43 - 24) / 10) * (5 / 45) ** 4
+    burden = 10 ** ((33 + 43 - 24) / 10) * (5 / 45) ** 4
     c = mpmath.factorial(antennas) ** (-1 / antennas)
     failure = mpmath.quad(
-        lambda x: (1 - mpmath.exp(-c * load * x)) ** antennas * mpmath.exp(-x), [0, 1, 5, 20, 80]
+        lambda x: (1 - mpmath.exp(-c * burden * x)) ** antennas * mpmath.exp(-x), [0, 1, 5, 20, 80]
     )
     assert fdcell.bounds(scenario).downlink.alzer_upper == pytest.approx(
         1 - float(failure), abs=1e-9

@@ -22,7 +22,7 @@ _PANEL_NEPERS = 3.4
 _WIDEST_PANEL = 0.9
 """The same for ln distance, since probabilities and areas change with it too."""
 _RING_NODES = 10
-_LOG_LOAD_LIMIT = 300.0
+_LOG_BURDEN_LIMIT = 300.0
 
 
 def panel_ratio(*paths: Path) -> float:
@@ -83,7 +83,7 @@ class Interferers(NamedTuple):
         return cls.weighted(path, row.repeat(_RING_NODES), distance_m.ravel(), weight.ravel())
 
     def deficit(self, strength: float, points: Points) -> Samples:
-        """E[load/(1 + load)], as (row, point)."""
+        """E[burden/(1 + burden)], as (row, point)."""
         total: Samples = sum(  # type: ignore[assignment]
             spread.average(_kernel(spread, sigma, math.log(strength), points))
             for sigma, spread in self.spreads
@@ -99,7 +99,7 @@ def _kernel(spread: Spread, sigma: float, log_strength: float, points: Points) -
     span = (points.size - 1) * point_stride + 1
     length = (spread.shape[1] - 1) * gain_stride + span + len(taps) - 1
     first = spread.first * GRID_STEP + log_strength + points.start - len(taps) // 2 * step
-    log_load = np.clip(first + step * np.arange(length), -_LOG_LOAD_LIMIT, _LOG_LOAD_LIMIT)
-    load = np.exp(log_load - 1j * points.ray.angle if points.ray.angle else log_load)
-    shadowed = np.convolve(load / (1 + load), taps, mode="valid")
+    log_burden = np.clip(first + step * np.arange(length), -_LOG_BURDEN_LIMIT, _LOG_BURDEN_LIMIT)
+    burden = np.exp(log_burden - 1j * points.ray.angle if points.ray.angle else log_burden)
+    shadowed = np.convolve(burden / (1 + burden), taps, mode="valid")
     return sliding_window_view(shadowed, span)[::gain_stride, ::point_stride]

@@ -28,7 +28,7 @@ from fdcell.propagation import Path, PowerLaw
 _FINEST = 3e-4
 """A disc of this radius holds a node once in 10⁷ times, so nothing smaller needs resolving."""
 _FAR = 30.0
-"""Beyond this every load that matters is faint and smooth, and panels are twice as wide."""
+"""Beyond this every burden that matters is faint and smooth, and panels are twice as wide."""
 _OVERLAP_STOP = 1e3
 _LONE_STOP = 1e7
 _LEAST_FAR_SPACING_M = 100.0

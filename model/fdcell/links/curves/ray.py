@@ -84,7 +84,7 @@ def choose_ray(order: int, sigma: float) -> Ray:
 
 
 class Points(NamedTuple):
-    """`size` consecutive samples on a ray. Each multiplies every load by its `scale`."""
+    """`size` consecutive samples on a ray. Each multiplies every burden by its `scale`."""
 
     ray: Ray
     start: float
@@ -92,11 +92,11 @@ class Points(NamedTuple):
 
     @property
     def log_scale(self) -> Samples:
-        """Ln s, relative to the s of the loads."""
+        """Ln s, relative to the s of the burdens."""
         real = self.start + self.ray.step * np.arange(self.size)
         return real - 1j * self.ray.angle if self.ray.angle else real
 
     @property
     def scale(self) -> Samples:
-        """s, relative to the s of the loads."""
+        """s, relative to the s of the burdens."""
         return np.exp(self.log_scale)

@@ -42,7 +42,7 @@ def _own_uplink_node(path: Path, uplink_m: float, downlink_m: float, opposite: b
 class Reception:
     """One receiver in a batch of networks. Its curves are in ln SINR less `shift`.
 
-    The loads of `linear` must be for a threshold of 0 dB.
+    The burdens of `linear` must be for a threshold of 0 dB.
     """
 
     def __init__(self, linear: Linear, hop: HopName, cells: OtherCells, shift: float = 0.0) -> None:
@@ -68,11 +68,11 @@ class Reception:
     @property
     def sources(self) -> list[Source]:
         """Those that the receiver hears in full duplex."""
-        leaks = self.link.hop == "uplink" and self._linear.si_residual_load.any()
+        leaks = self.link.hop == "uplink" and self._linear.si_residual_burden.any()
         present: dict[Source, Any] = {
             self._own_source: leaks or not self.link.nulls_own,
             **dict.fromkeys(_CELL_SOURCES.values(), self._cells.exist),
-            "noise": self.link.noise_load.any(),
+            "noise": self.link.noise_burden.any(),
         }
         return [source for source, is_present in present.items() if is_present]
 
@@ -90,16 +90,16 @@ class Reception:
 
     @cached_property
     def _noise(self) -> Samples:
-        noise: Samples = np.exp(-self.link.noise_load[:, None] * self._scale)
+        noise: Samples = np.exp(-self.link.noise_burden[:, None] * self._scale)
         return noise
 
     def _self_interference(self, gain: float, *, nulled: bool) -> Samples:
         if nulled:
-            left: Samples = 1 / (1 + gain * self._linear.si_residual_load[:, None] * self._scale)
+            left: Samples = 1 / (1 + gain * self._linear.si_residual_burden[:, None] * self._scale)
             return left
         law = RicianLaw.of(self._linear.scenario)
-        loads, index = np.unique(gain * self._linear.si_load, return_inverse=True)
-        return np.array([law.transform(load * self._scale) for load in loads])[index]
+        burdens, index = np.unique(gain * self._linear.si_burden, return_inverse=True)
+        return np.array([law.transform(burden * self._scale) for burden in burdens])[index]
 
     @cached_property
     def _own_cell_unnulled(self) -> Samples:

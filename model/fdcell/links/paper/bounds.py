@@ -64,11 +64,11 @@ def _alzer_upper(hop: Hop) -> float:
     extended = hop.order > _MAX_FLOAT_ORDER
     arithmetic: Any = _EXTENDED if extended else math
     c = (_EXTENDED.mpf if extended else float)(math.exp(-math.lgamma(hop.order + 1) / hop.order))
-    gammas = [(s.shape, s.load.item()) for s in hop.sources if isinstance(s, Gamma)]
+    gammas = [(s.shape, s.burden.item()) for s in hop.sources if isinstance(s, Gamma)]
     stables = [(s.weight.item(), s.power) for s in hop.sources if isinstance(s, Stable)]
     total = 0
     for n in range(1, hop.order + 1):
-        exponent = sum(shape * arithmetic.log1p(n * c * load) for shape, load in gammas) + sum(
+        exponent = sum(shape * arithmetic.log1p(n * c * burden) for shape, burden in gammas) + sum(
             weight * (n * c) ** power for weight, power in stables
         )
         total += (-1) ** (n - 1) * math.comb(hop.order, n) * arithmetic.exp(-exponent)

@@ -65,7 +65,7 @@ def corollary_5(linear: Linear) -> Rule:
     variance = RicianLaw.of(linear.scenario).variance
     return _against_nearest_bs(
         "self-interference",
-        math.log1p(linear.si_load.item() * variance) / variance,
+        math.log1p(linear.si_burden.item() * variance) / variance,
         _nearest_bs_side(linear, linear.uplink),
         linear.scenario.bs_rx_antennas,
     )
@@ -79,14 +79,14 @@ def corollary_7(linear: Linear) -> Rule:
     """
     return _against_nearest_bs(
         "cell's own uplink node",
-        math.log1p(Downlink(linear).opposite_uplink_node().load.item()),
+        math.log1p(Downlink(linear).opposite_uplink_node().burden.item()),
         _nearest_bs_side(linear, linear.downlink),
         linear.scenario.downlink_rx_antennas,
     )
 
 
 def corollary_8(linear: Linear) -> DensityRule:
-    """R ≤ Δ/√λ, which is δλΥmin ≤ x²/(1 + x) for the inter-node load x."""
+    """R ≤ Δ/√λ, which is δλΥmin ≤ x²/(1 + x) for the inter-node burden x."""
     scenario = linear.scenario
     claim = "Nulling the cell's own uplink node beats combining both antennas."
     radius_m = scenario.downlink_distance_m
@@ -101,9 +101,9 @@ def corollary_8(linear: Linear) -> DensityRule:
             max_density_per_km2=None,
         )
     side, law = Downlink(linear), linear.downlink.power_law
-    load = side.opposite_uplink_node().load.item()
+    burden = side.opposite_uplink_node().burden.item()
     upsilon_min_m2 = law.lone_node_area(side.bounding_reach_m("upper"))
-    limit_per_m2 = load**2 / (1 + load) / (law.delta * upsilon_min_m2)
+    limit_per_m2 = burden**2 / (1 + burden) / (law.delta * upsilon_min_m2)
     density = linear.density_per_m2.item()
     return DensityRule(
         claim=claim,

@@ -18,12 +18,12 @@ from fdcell.numerics.arrays import Array
 from fdcell.propagation import PowerLaw
 
 
-def node_deficit(inverse_load: Array, order: int) -> Array:
-    """1 less the factor of one node, for each 1/load."""
-    q = 1 / (1 + inverse_load)
+def node_deficit(inverse_burden: Array, order: int) -> Array:
+    """1 less the factor of one node, for each 1/burden."""
+    q = 1 / (1 + inverse_burden)
     if order == 1:
         return q[None]
-    deficit = series.geometric(-inverse_load * q, q, order)
+    deficit = series.geometric(-inverse_burden * q, q, order)
     deficit[0] = q
     return deficit
 
@@ -52,13 +52,13 @@ class CellShape(NamedTuple):
 
     def partner_deficit(self, ring: RingRule) -> Array:
         """1 − Ψ for the partner of each of the rule's anchors."""
-        inverse_load = np.exp(self.law.log_gain(math.log(self.partner_reach) - ring.log_distance))
-        q = 1 / (1 + inverse_load)
+        inverse_burden = np.exp(self.law.log_gain(math.log(self.partner_reach) - ring.log_distance))
+        q = 1 / (1 + inverse_burden)
         term = ring.weight * q
         deficit = np.empty((self.order, term.shape[1]))
         np.add.reduce(term, out=deficit[0])
         if self.order > 1:
-            term *= -inverse_load
+            term *= -inverse_burden
         for n in range(1, self.order):
             term *= q
             np.add.reduce(term, out=deficit[n])

@@ -24,13 +24,13 @@ from fdcell.numerics.arrays import Array
 
 Method = Literal["exact", "paper", "lower", "upper"]
 
-_FAINT_SI_LOAD = 0.035
+_FAINT_SI_BURDEN = 0.035
 """The fit has the exact mean and variance, so below this it is off by less than 10⁻⁴."""
 _JUDGED_POINTS = 16
 
 
-def _gamma_fit(law: RicianLaw, load: Array) -> Gamma:
-    return Gamma(load * law.variance, 1 / law.variance)
+def _gamma_fit(law: RicianLaw, burden: Array) -> Gamma:
+    return Gamma(burden * law.variance, 1 / law.variance)
 
 
 class Side(ABC):
@@ -61,7 +61,11 @@ class Side(ABC):
 
     def noise(self) -> list[Source]:
         """The receiver's noise, if any."""
-        return [Stable(self.link.noise_load, 1.0)] if np.count_nonzero(self.link.noise_load) else []
+        return (
+            [Stable(self.link.noise_burden, 1.0)]
+            if np.count_nonzero(self.link.noise_burden)
+            else []
+        )
 
     @abstractmethod
     def own_cell(self, method: Method) -> list[Source]:
@@ -143,29 +147,29 @@ class Uplink(Side):
     def own_cell(self, method: Method) -> list[Source]:
         """The self-interference: exact, Lemma 1, or Corollary 6 after nulling."""
         if self.link.nulls_own:
-            return [Gamma(self.linear.si_residual_load)]
-        law, load = RicianLaw.of(self.linear.scenario), self.linear.si_load
+            return [Gamma(self.linear.si_residual_burden)]
+        law, burden = RicianLaw.of(self.linear.scenario), self.linear.si_burden
         if method != "exact":
-            return [_gamma_fit(law, load)]
-        return [Counts(law.counts(load, self.link.order))]
+            return [_gamma_fit(law, burden)]
+        return [Counts(law.counts(burden, self.link.order))]
 
     def gamma_fit_error(self, method: Method) -> float:
         """The most that Lemma 1 moves this kind of success, as a share of the exact law's value.
 
         In a batch, it is judged from a few of the points.
         """
-        if self.link.nulls_own or self.linear.si_load.max() < _FAINT_SI_LOAD:
+        if self.link.nulls_own or self.linear.si_burden.max() < _FAINT_SI_BURDEN:
             return 0.0
         order = self.link.order
         others = Hop(order, [self.other_cells(method), *self.noise()]).counts()
-        others, load = np.broadcast_arrays(others, self.linear.si_load)
-        strong = np.flatnonzero(load[0] >= _FAINT_SI_LOAD)
+        others, burden = np.broadcast_arrays(others, self.linear.si_burden)
+        strong = np.flatnonzero(burden[0] >= _FAINT_SI_BURDEN)
         points = strong[
             np.linspace(0, len(strong) - 1, min(len(strong), _JUDGED_POINTS), dtype=int)
         ]
         law, rest = RicianLaw.of(self.linear.scenario), Counts(others[:, points])
-        exact = Hop(order, [Counts(law.counts(load[0, points], order)), rest]).success()
-        fitted = Hop(order, [_gamma_fit(law, load[0, points]), rest]).success()
+        exact = Hop(order, [Counts(law.counts(burden[0, points], order)), rest]).success()
+        fitted = Hop(order, [_gamma_fit(law, burden[0, points]), rest]).success()
         return float(np.max(np.abs(fitted - exact) / np.maximum(exact, 1e-300)))
 
 
@@ -201,5 +205,5 @@ class Downlink(Side):
         return self._uplink_node_at(scenario.uplink_distance_m + scenario.downlink_distance_m)
 
     def _uplink_node_at(self, distance_m: float) -> Gamma:
-        load = self.link.power_law.loss(self.link.reach_m["uplink"] / distance_m)
-        return Gamma(np.array(load * self.linear.threshold_scale, ndmin=1))
+        burden = self.link.power_law.loss(self.link.reach_m["uplink"] / distance_m)
+        return Gamma(np.array(burden * self.linear.threshold_scale, ndmin=1))

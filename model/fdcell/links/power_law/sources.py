@@ -44,22 +44,22 @@ class Stable:
 
 @dataclass(slots=True)
 class Gamma:
-    """A source with the transform (1 + load·(1 − z))^−shape. Shape 1 is a Rayleigh interferer."""
+    """A source with the transform (1 + burden·(1 − z))^−shape. Shape 1 is a Rayleigh interferer."""
 
-    load: Array
+    burden: Array
     shape: float = 1.0
 
     def exponent(self, order: int) -> Array:
         """The logarithm of its series."""
-        if len(self.load) == 1 and order <= series.MAX_PLAIN_ORDER:
-            load = self.load.item()
-            terms = [(load / (1 + load)) ** n / n for n in range(1, order)]
-            return np.array([[self.shape * term] for term in (-math.log1p(load), *terms)])
-        coefficients = np.empty((order, len(self.load)))
-        coefficients[0] = -self.shape * np.log1p(self.load)
+        if len(self.burden) == 1 and order <= series.MAX_PLAIN_ORDER:
+            burden = self.burden.item()
+            terms = [(burden / (1 + burden)) ** n / n for n in range(1, order)]
+            return np.array([[self.shape * term] for term in (-math.log1p(burden), *terms)])
+        coefficients = np.empty((order, len(self.burden)))
+        coefficients[0] = -self.shape * np.log1p(self.burden)
         if order > 1:
             n = series.powers_of_z(order)[1:]
-            coefficients[1:] = (self.load / (1 + self.load)) ** n * (self.shape / n)
+            coefficients[1:] = (self.burden / (1 + self.burden)) ** n * (self.shape / n)
         return coefficients
 
 

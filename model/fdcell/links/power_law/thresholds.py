@@ -29,7 +29,7 @@ _LATTICE_POINTS_A_THRESHOLD = 6
 """One threshold on its own costs about as much as this many points of the lattice."""
 _MAX_BLOCK_ELEMENTS = 1 << 19
 _LOG_FAINTEST = 600.0
-"""Keeps 1/load within the range of a float."""
+"""Keeps 1/burden within the range of a float."""
 
 
 class _Lattice:
@@ -52,8 +52,8 @@ class _Lattice:
         for start in range(0, len(self.log_scales), size):
             block = self.log_scales[start : start + size]
             steps = spread.first + np.arange(spread.shape[1] + len(block) - 1)
-            log_load = steps * GRID_STEP + (log_strength + block[0])
-            row = node_deficit(np.exp(np.minimum(-log_load, _LOG_FAINTEST)), shape.order)
+            log_burden = steps * GRID_STEP + (log_strength + block[0])
+            row = node_deficit(np.exp(np.minimum(-log_burden, _LOG_FAINTEST)), shape.order)
             kernel = sliding_window_view(row, len(block), axis=1).transpose(1, 0, 2)
             deficits = spread.average(kernel.reshape(spread.shape[1], -1))
             yield block, deficits.reshape(-1, shape.order, len(block))
@@ -84,9 +84,9 @@ def upsilons(shape: CellShape, scales: Array) -> Array:
         plane_key(shape.scaled(scales[0]).mesh, shape.scaled(scales[-1])),
     )
     distance, area, _ = plane_rule(*key)
-    inverse_load, overlaps = shape.law.loss(distance / shape.anchor_reach), []
+    inverse_burden, overlaps = shape.law.loss(distance / shape.anchor_reach), []
     for block, partners in lattice.partner_deficits(shape, _spread_over_plane(shape.law, *key)):
-        anchors = node_deficit(inverse_load * np.exp(-block)[:, None], shape.order) * area
+        anchors = node_deficit(inverse_burden * np.exp(-block)[:, None], shape.order) * area
         pairs = anchors.transpose(1, 0, 2) @ np.ascontiguousarray(partners.transpose(2, 0, 1))
         overlaps.append(series.sum_of_pairs(pairs.transpose(1, 0, 2)))
     apart: Array = areas_apart(shape) * scales**shape.law.delta

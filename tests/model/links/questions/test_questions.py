@@ -294,7 +294,7 @@ def test_a_metric_that_a_field_leaves_alone_has_no_crossing():
 
 
 def test_a_target_close_to_one_is_still_found_exactly():
-    """With one Rayleigh path, the outage is x/(1 + x) for the load x."""
+    """With one Rayleigh path, the outage is x/(1 + x) for the burden x."""
     scenario = Scenario(density_per_km2=0, si_k_factor=0)
     ask = {"vary": "si_attenuation_db", "metric": "uplink_success"}
     (crossing,) = fdcell.solve(scenario, target=1 - 1e-10, **ask).crossings

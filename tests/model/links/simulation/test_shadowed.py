@@ -97,9 +97,9 @@ def test_no_cell_is_lost_or_counted_twice(fields):
                 mean = strength * np.exp(log_gain + sigma**2 / 2)
                 strong += cells * probability @ ndtr(-z)
                 weak += cells * probability @ (mean * ndtr(z - sigma))
-        loads = networks.nodes[hop].reshape(-1, trials)
-        is_strong = loads > math.exp(log_cutoff)
-        drawn = is_strong.sum(axis=0), (loads * ~is_strong).sum(axis=0) + networks.far[hop]
+        burdens = networks.nodes[hop].reshape(-1, trials)
+        is_strong = burdens > math.exp(log_cutoff)
+        drawn = is_strong.sum(axis=0), (burdens * ~is_strong).sum(axis=0) + networks.far[hop]
         for values, truth in zip(drawn, (strong, weak), strict=True):
             assert abs(values.mean() - truth) < 4 * values.std() / trials**0.5 < 0.02 * truth
 

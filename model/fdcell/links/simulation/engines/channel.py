@@ -161,9 +161,11 @@ class ChannelEngine:
         k_factor = scenario.si_k_factor
         matrix = (_gaussian(rng, trials, rx, tx) + math.sqrt(k_factor)) / math.sqrt(k_factor + 1)
         leak = np.einsum("trn,tn->tr", matrix, beam)
-        error_variance = (linear.si_residual_load / linear.si_load).item() * scenario.bs_cancel_si
+        error_variance = (
+            linear.si_residual_burden / linear.si_burden
+        ).item() * scenario.bs_cancel_si
         at_bs = self._reception(
-            rng, networks, 0, leak, np.repeat(linear.si_load, trials), error_variance
+            rng, networks, 0, leak, np.repeat(linear.si_burden, trials), error_variance
         )
         wanted = _gaussian(rng, trials, rx).astype(complex)
         uplink = self._sinr(at_bs, wanted)
@@ -178,7 +180,7 @@ class ChannelEngine:
         networks: Networks,
         hop: int,
         own_channel: Complex,
-        own_load: Array,
+        own_burden: Array,
         error_variance: float = 0.0,
     ) -> Reception:
         link = (self._linear.uplink, self._linear.downlink)[hop]
@@ -186,19 +188,19 @@ class ChannelEngine:
         nodes, nearness = (x[hop].transpose(2, 0, 1) for x in (networks.nodes, networks.nearness))
         if not nodes.size:  # an isolated cell still spends its nulls, on silent nodes
             nodes = nearness = np.zeros((trials, len(KINDS), link.nulled_nearest))
-        loads = nodes.reshape(trials, -1)
+        burdens = nodes.reshape(trials, -1)
         error = (
             math.sqrt(error_variance) * _gaussian(rng, trials, antennas) if error_variance else None
         )
         return Reception(
-            channels=_gaussian(rng, *loads.shape, antennas),
-            loads=loads,
+            channels=_gaussian(rng, *burdens.shape, antennas),
+            burdens=burdens,
             nulled_nodes=_nearest(link, nearness),
-            white_load=networks.far[hop] + link.noise_load,
+            white_burden=networks.far[hop] + link.noise_burden,
             own_channel=own_channel if error is None else own_channel + error,
             own_error=error,
             own_error_variance=error_variance,
-            own_load=own_load,
+            own_burden=own_burden,
             nulls_own=link.nulls_own,
         )
 

@@ -13,7 +13,7 @@ from fdcell.numerics.arrays import Array
 
 Complex = NDArray[np.complexfloating[Any, Any]]
 
-_MAX_MMSE_LOAD = 1e20
+_MAX_MMSE_BURDEN = 1e20
 """A stronger interferer is nulled just as fully, and would leave only rounding error behind."""
 
 
@@ -46,18 +46,18 @@ class Reception:
 
     channels: Complex
     """Other cells' nodes, as (trial, node, antenna)."""
-    loads: Array
+    burdens: Array
     """(trial, node)."""
     nulled_nodes: NDArray[np.intp]
     """(trial, M): the nodes that partial zero forcing nulls."""
-    white_load: Array
+    white_burden: Array
     """Noise and the far field."""
     own_channel: Complex
     """The transmitter in the receiver's own cell, as the receiver estimates it."""
     own_error: Complex | None
     """That estimate less the true channel; None if it is perfect."""
     own_error_variance: float
-    own_load: Array
+    own_burden: Array
     nulls_own: bool
 
     def nulled_channels(self) -> Complex:
@@ -71,47 +71,49 @@ class Reception:
         """SINR over the threshold with partial zero forcing."""
         combiner = away_from(wanted, self.nulled_channels())
         # The projection makes these terms zero. Dropping them keeps its rounding error from being
-        # multiplied by a load that may be 10³⁰.
-        loads = self.loads.copy()
-        np.put_along_axis(loads, self.nulled_nodes, 0, axis=1)
+        # multiplied by a burden that may be 10³⁰.
+        burdens = self.burdens.copy()
+        np.put_along_axis(burdens, self.nulled_nodes, 0, axis=1)
         own = np.zeros_like(self.own_channel) if self.nulls_own else self.own_channel
-        return self._sinr(combiner, wanted, loads, own, self.own_load)
+        return self._sinr(combiner, wanted, burdens, own, self.own_burden)
 
     def mmse_sinr(self, wanted: Complex) -> Array:
         """SINR over the threshold with the combiner C⁻¹h, C being the interference covariance.
 
         C = RᴴR comes from a QR factorisation of the weighted channels, strongest first. That
-        stays accurate when loads differ by many orders of magnitude, where forming C would not.
+        stays accurate when burdens differ by many orders of magnitude, where forming C would not.
         """
         trials, antennas = wanted.shape
         if antennas == 1:
             return self.zero_forcing_sinr(wanted)
-        own_load = np.minimum(self.own_load, _MAX_MMSE_LOAD)
-        node_loads = np.minimum(self.loads, _MAX_MMSE_LOAD)
-        white = self.white_load + own_load * self.own_error_variance
+        own_burden = np.minimum(self.own_burden, _MAX_MMSE_BURDEN)
+        node_burdens = np.minimum(self.burdens, _MAX_MMSE_BURDEN)
+        white = self.white_burden + own_burden * self.own_error_variance
         if not white.any():  # one interferer at most, and a spare antenna to null it
             return np.full(trials, np.inf)
-        loads = np.column_stack([node_loads, own_load, np.repeat(white[:, None], antennas, axis=1)])
+        burdens = np.column_stack(
+            [node_burdens, own_burden, np.repeat(white[:, None], antennas, axis=1)]
+        )
         identity = np.broadcast_to(np.eye(antennas), (trials, antennas, antennas))
         rows = np.concatenate([self.channels, self.own_channel[:, None], identity], axis=1).conj()
-        rows *= np.sqrt(loads)[:, :, None]
-        strongest_first = np.argsort(-loads, axis=1)
+        rows *= np.sqrt(burdens)[:, :, None]
+        strongest_first = np.argsort(-burdens, axis=1)
         rows = rows[np.arange(trials)[:, None], strongest_first]  # frees the unsorted copy
         root: Any = np.linalg.qr(rows, mode="r")
         whitened = np.linalg.solve(root.conj().swapaxes(1, 2), wanted[:, :, None])
         combiner = unit(np.linalg.solve(root, whitened)[:, :, 0])
-        return self._sinr(combiner, wanted, node_loads, self.own_channel, own_load)
+        return self._sinr(combiner, wanted, node_burdens, self.own_channel, own_burden)
 
     def _sinr(
-        self, combiner: Complex, wanted: Complex, loads: Array, own: Complex, own_load: Array
+        self, combiner: Complex, wanted: Complex, burdens: Array, own: Complex, own_burden: Array
     ) -> Array:
         own = (
             own.astype(complex) if self.own_error is None else own.astype(complex) - self.own_error
         )
         interference = (
-            np.einsum("ts,ts->t", loads, heard(combiner, self.channels))
-            + own_load * heard(combiner, own[:, None])[:, 0]
-            + self.white_load
+            np.einsum("ts,ts->t", burdens, heard(combiner, self.channels))
+            + own_burden * heard(combiner, own[:, None])[:, 0]
+            + self.white_burden
         )
         with np.errstate(divide="ignore", over="ignore"):
             sinr: Array = heard(combiner, wanted[:, None])[:, 0] / interference

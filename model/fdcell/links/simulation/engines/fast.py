@@ -19,7 +19,7 @@ from fdcell.links.power_law.hops import Downlink, Uplink
 from fdcell.links.power_law.sources import Hop
 from fdcell.links.simulation.results import SimulatedPoint
 from fdcell.links.simulation.sampling.draws import Networks
-from fdcell.links.simulation.sampling.geometry import log_load_limit
+from fdcell.links.simulation.sampling.geometry import log_burden_limit
 from fdcell.links.simulation.sampling.samplers import plan_sampler
 from fdcell.links.simulation.sampling.window import KINDS
 from fdcell.links.simulation.statistics.rates import rate_fields, spanned_scales, threshold_scales
@@ -35,7 +35,7 @@ _BATCH_CELLS = 1 << 17
 _MAX_SINGLE_PRECISION_ORDER = 32
 _MIN_SINGLE_PRECISION_BIAS = 2e-7
 _MAX_SINGLE_PRECISION_SCALE = 1e7
-"""A rate's threshold further above the scenario's would magnify the faintest load that is kept."""
+"""A rate's threshold further above the scenario's would magnify the faintest burden that is kept."""
 _MIN_SINGLE_PRECISION_DENSITY_PER_KM2 = 1e-12
 """With shadowing, distances in a sparser network overflow."""
 
@@ -69,34 +69,34 @@ def _null_nearest(link: Link, nodes: Floats, nearness: Floats) -> None:
 
 
 def _success_given_geometry(
-    order: int, nodes: Floats, steady_load: Array, own_load: Array | None, remaining: Array
+    order: int, nodes: Floats, steady_burden: Array, own_burden: Array | None, remaining: Array
 ) -> Array:
     """P(success) for each trial. `nodes` is (kind, slot, trial), and is overwritten.
 
     `remaining[n]` is the probability of success when the geometry accounts for a count of n.
     """
     dtype = nodes.dtype
-    loads = nodes.reshape(-1, nodes.shape[-1])
-    clear = loads + 1
+    burdens = nodes.reshape(-1, nodes.shape[-1])
+    clear = burdens + 1
     np.reciprocal(clear, out=clear)
-    first = np.multiply.reduce(clear, axis=0) * np.exp(-steady_load)
+    first = np.multiply.reduce(clear, axis=0) * np.exp(-steady_burden)
     slopes = np.zeros((order - 1, len(first)), dtype=dtype)  # Σ qᵏ over the nodes
     if order > 1:
         # Floors keep the powers out of the subnormal range, where arithmetic is very slow.
-        ratio = np.multiply(loads, clear, out=clear)
-        slopes[0] = ratio.sum(axis=0) + np.minimum(steady_load, 1e6)
+        ratio = np.multiply(burdens, clear, out=clear)
+        slopes[0] = ratio.sum(axis=0) + np.minimum(steady_burden, 1e6)
         ratio += np.finfo(dtype).eps
         power = ratio
         for k in range(1, order - 1):
-            power = np.multiply(power, ratio, out=loads[: len(power)])
+            power = np.multiply(power, ratio, out=burdens[: len(power)])
             slopes[k] = power.sum(axis=0)
             if k % 3 == 0 and k + 2 < order:
                 kept = power.max(axis=1, initial=0) > np.finfo(dtype).eps / 16
                 power, ratio = power[kept], ratio[kept]
                 power += np.finfo(dtype).eps ** 2
-    if own_load is not None:
-        first /= 1 + own_load
-        own_ratio = np.maximum(own_load / (1 + own_load), 1e-30)
+    if own_burden is not None:
+        first /= 1 + own_burden
+        own_ratio = np.maximum(own_burden / (1 + own_burden), 1e-30)
         slopes += series.geometric(np.ones_like(first), own_ratio, order)[1:]
     success: Array = remaining @ series.exp_from_slopes(first, slopes)
     return success
@@ -164,32 +164,32 @@ class FastEngine:
             self._links, networks.nodes, networks.nearness, strict=True
         ):
             _null_nearest(link, nodes, nearness)
-        own_loads = [None, None if downlink.nulls_own else networks.inter_node]
+        own_burdens = [None, None if downlink.nulls_own else networks.inter_node]
         if not self._own_lateness:
             up, down = (
                 _success_given_geometry(
                     link.order, networks.nodes[hop], networks.far[hop], own, self._remaining[hop]
                 )
-                for hop, (link, own) in enumerate(zip(self._links, own_loads, strict=True))
+                for hop, (link, own) in enumerate(zip(self._links, own_burdens, strict=True))
             )
             return np.stack([up, down, up * down])
 
         # Each trial has a scale of its own, so no one series holds noise and self-interference.
-        steady = networks.far + np.array([uplink.noise_load, downlink.noise_load])
+        steady = networks.far + np.array([uplink.noise_burden, downlink.noise_burden])
         if uplink.nulls_own:
-            own_loads[0] = linear.si_residual_load
+            own_burdens[0] = linear.si_residual_burden
         else:
-            steady[0] += linear.si_load * _leakage(linear.scenario, uniforms[self._rates :])
+            steady[0] += linear.si_burden * _leakage(linear.scenario, uniforms[self._rates :])
 
         def successes(scales: Array) -> Iterator[Array]:
-            most = math.exp(log_load_limit(networks.nodes))
-            for link, scale, nodes, steady_load, own in zip(
-                self._links, scales, networks.nodes, steady, own_loads, strict=True
+            most = math.exp(log_burden_limit(networks.nodes))
+            for link, scale, nodes, steady_burden, own in zip(
+                self._links, scales, networks.nodes, steady, own_burdens, strict=True
             ):
                 yield _success_given_geometry(
                     link.order,
                     nodes * scale.clip(1 / most, most).astype(nodes.dtype),
-                    steady_load * scale,
+                    steady_burden * scale,
                     None if own is None else own * scale,
                     np.ones(link.order),
                 )

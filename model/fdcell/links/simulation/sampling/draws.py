@@ -12,7 +12,7 @@ from fdcell.links.simulation.sampling.geometry import (
     inter_node_squared_m2,
     is_within,
     squared_distances,
-    to_loads,
+    to_burdens,
 )
 from fdcell.links.simulation.sampling.window import Window
 from fdcell.numerics.arrays import Array, Floats
@@ -31,10 +31,10 @@ _CELL_LATENESS = {"gap": (0.0, 1.0), "bearing": (1.2, 2.0), "turn": (1.1, 2.0)}
 
 @dataclass(frozen=True)
 class Networks:
-    """A batch of networks, as the loads that the two receivers bear before fading."""
+    """A batch of networks, as the burdens that the two receivers bear before fading."""
 
     nodes: Floats
-    """Other cells' nodes, as (hop, kind, slot, trial). An empty slot has a negligible load."""
+    """Other cells' nodes, as (hop, kind, slot, trial). An empty slot has a negligible burden."""
     nearness: Floats
     """Like `nodes`, and greater for a node nearer on the ground. Only nulling reads it."""
     far: Array
@@ -42,7 +42,7 @@ class Networks:
     inter_node: Array
     """The cell's own uplink node at its downlink node, for each trial."""
     wanted: Array | None = None
-    """The wanted links' gains over those that loads are for, as (hop, trial); None if fixed."""
+    """The wanted links' gains over those that burdens are for, as (hop, trial); None if fixed."""
 
 
 class NetworkSampler:
@@ -82,17 +82,17 @@ class NetworkSampler:
             if index:
                 unused |= is_within(squared, window.streams[:index])
             squared += unused * uniforms.dtype.type(_OUT_OF_RANGE)
-            parts.append(to_loads(window, squared))
+            parts.append(to_burdens(window, squared))
         empty = np.empty((2, 2, 0, trials), dtype=uniforms.dtype)
         nodes = parts[0] if len(parts) == 1 else np.concatenate([empty, *parts], axis=2)
         return Networks(
             nodes=nodes,
             nearness=nodes,
-            far=self._far_field.loads(uniforms[_FAR_ROWS]),
-            inter_node=self._inter_node_load(uniforms[_OWN_CELL_ROW].astype(float)),
+            far=self._far_field.burdens(uniforms[_FAR_ROWS]),
+            inter_node=self._inter_node_burden(uniforms[_OWN_CELL_ROW].astype(float)),
         )
 
-    def _inter_node_load(self, uniform: Array) -> Array:
+    def _inter_node_burden(self, uniform: Array) -> Array:
         link = self._linear.downlink
         squared_m2 = inter_node_squared_m2(self._linear.scenario, uniform)
-        return link.power_law.load(link.reach_m["uplink"], squared_m2)
+        return link.power_law.burden(link.reach_m["uplink"], squared_m2)

@@ -76,14 +76,14 @@ def arrival_areas(uniforms: Floats) -> Floats:
     return area
 
 
-def log_load_limit(like: Floats) -> float:
-    """The largest |ln load| to keep in such an array, so that a product of two stays in range."""
+def log_burden_limit(like: Floats) -> float:
+    """The largest |ln burden| to keep in such an array, so that a product of two stays in range."""
     return 0.45 * math.log(np.finfo(like.dtype).max)
 
 
-def to_loads(window: Window, squared: Floats) -> Floats:
-    """Turn squared distances into loads, in place."""
-    limit = log_load_limit(squared)
+def to_burdens(window: Window, squared: Floats) -> Floats:
+    """Turn squared distances into burdens, in place."""
+    limit = log_burden_limit(squared)
     log_reach = np.reshape(window.log_reach_squared, (2, 2) + (1,) * (squared.ndim - 2))
     with np.errstate(divide="ignore"):
         np.log(squared, out=squared)

@@ -23,7 +23,7 @@ MIN_DENSITY_PER_M2 = 1e-100
 
 # These trade cells against bias. The mean error in `scripts/benchmark coverage` checks them.
 MMSE_COLOUR = 0.4
-"""The error from taking weak nodes as white noise under MMSE, over Σ load²/√N."""
+"""The error from taking weak nodes as white noise under MMSE, over Σ burden²/√N."""
 _OVERFLOW_DISCOUNT = 1.5
 """Standard deviations of room saved, because an overflow loses only the faintest cells."""
 _HARMLESS_BLOCKERS = 2
@@ -92,9 +92,9 @@ def cells_holding(nearest: int) -> float:
 def _cells_needed(link: Link, reach_squared: float, bias: float, mmse_antennas: int) -> float:
     """How many nodes of one kind to draw, for the rest to be summed up by two moments.
 
-    What is then neglected is the third cumulant, Σ load³ over the rest, against a gain whose
+    What is then neglected is the third cumulant, Σ burden³ over the rest, against a gain whose
     spread is √N. An MMSE combiner also feels that distant nodes are not white noise, a term in
-    Σ load². A hop that nearly always fails feels neither.
+    Σ burden². A hop that nearly always fails feels neither.
     """
     law, nulls = link.power_law, max(link.nulled_nearest, mmse_antennas - 1)
     crowding = law.capped_total(reach_squared) / 2 / (link.full_order - nulls + 1) ** law.delta
@@ -142,7 +142,7 @@ def plan_window(
 ) -> Window:
     """A window that biases no estimate by more than `bias`.
 
-    `points` differ only in their threshold, and loads are for the first. `rate_scales` are the
+    `points` differ only in their threshold, and burdens are for the first. `rate_scales` are the
     further thresholds that a mean rate spans, as multiples of the first point's.
     """
     scenario, law = points[0].scenario, points[0].uplink.power_law

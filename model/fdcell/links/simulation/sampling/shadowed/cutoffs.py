@@ -1,11 +1,11 @@
 """How weak a distant node must be for a trial to leave it undrawn.
 
 The undrawn nodes keep their true mean and variance, so the error is that of the third cumulant:
-s³·Σ load³ against a gain whose spread is √N, where s is the threshold over the wanted link's own
+s³·Σ burden³ against a gain whose spread is √N, where s is the threshold over the wanted link's own
 random gain. A hop feels it only as far as it can succeed at that s at all.
 
-Everything here is on one grid of ln load. A place on it also stands for the s that makes that
-load 1.
+Everything here is on one grid of ln burden. A place on it also stands for the s that makes that
+burden 1.
 """
 
 import math
@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import expit, ndtr, pdtr
 
 from fdcell.links.linear import Link
-from fdcell.links.simulation.sampling.far_field import FAINTEST_LOAD
+from fdcell.links.simulation.sampling.far_field import FAINTEST_BURDEN
 from fdcell.links.simulation.sampling.shadowed.links import Interferer
 from fdcell.links.simulation.sampling.window import MAX_CELLS, MMSE_COLOUR
 from fdcell.numerics.arrays import Array
@@ -26,7 +26,7 @@ _MAX_STRONG_CELLS = MAX_CELLS // 2
 _STEP = 0.25
 """A finer grid plans more slowly, and saves a few per cent of the cells."""
 _GRID = np.arange(-70, 50, _STEP)
-"""Relative to the load on the edge of the near cells."""
+"""Relative to the burden on the edge of the near cells."""
 _INNERMOST_SHARE = 1e-3
 """Of the near radius. Leaving out nodes nearer than this errs toward drawing more cells."""
 _SHADOWING_SIGMAS = 7
@@ -48,8 +48,8 @@ def _node_counts(interferer: Interferer, origin: float) -> Array:
     edges = interferer.rings(_INNERMOST_SHARE)
     middles, cells = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
     counts = np.zeros((2, len(_GRID)))
-    for probability, log_load, sigma in interferer.states(middles):
-        places = np.rint((log_load - origin - _GRID[0]) / _STEP).clip(-1, len(_GRID) - 1)
+    for probability, log_burden, sigma in interferer.states(middles):
+        places = np.rint((log_burden - origin - _GRID[0]) / _STEP).clip(-1, len(_GRID) - 1)
         reach = math.ceil(_SHADOWING_SIGMAS * sigma / _STEP)
         spread = np.diff(ndtr(np.arange(-reach - 0.5, reach + 1) * _STEP / sigma)) if reach else [1]
         for row, kept in enumerate(middles > [[0], [interferer.near_radius**2]]):
@@ -95,7 +95,7 @@ def log_cutoff(
     """One receiver's highest cutoff that keeps within `bias`, and whether too many cells are above.
 
     Each of `estimates` is the thresholds that one estimate averages over, as multiples of the one
-    that loads are for. However little the hop feels them, `min_cells` nodes stay above the cutoff.
+    that burdens are for. However little the hop feels them, `min_cells` nodes stay above the cutoff.
     """
     origin = max(
         each.states(np.array([each.near_radius**2]))[-1].log_gain.item() for each in interferers
@@ -105,8 +105,8 @@ def log_cutoff(
     order = link.full_order - nulls if mmse_antennas > 1 else link.order
     # A cell's two nodes come together, so only one kind is sure to be Poisson.
     blockers = (anywhere @ _blocking().T).max(axis=0)
-    blockers += link.noise_load.item() * np.exp(
-        np.minimum(-_GRID - origin, -math.log(FAINTEST_LOAD))
+    blockers += link.noise_burden.item() * np.exp(
+        np.minimum(-_GRID - origin, -math.log(FAINTEST_BURDEN))
     )
     felt = _success_bound(blockers, order, nulls) * [
         _signal_shares(link, scales, origin) for scales in estimates
@@ -115,7 +115,7 @@ def log_cutoff(
     s = np.exp(-_GRID[places])
 
     first, second, third = (np.cumsum(distant.sum(axis=0) * np.exp(k * _GRID)) for k in (1, 2, 3))
-    ratio = 2 * second / np.maximum(first, FAINTEST_LOAD)  # variance over mean, with fading
+    ratio = 2 * second / np.maximum(first, FAINTEST_BURDEN)  # variance over mean, with fading
     lognormal_third = (3 * first + ratio) * ratio**2 / 6
     errors = np.outer(s**3, np.maximum(third, lognormal_third)) * link.order**-1.5
     if mmse_antennas > 1:

@@ -18,7 +18,7 @@ from fdcell.links.simulation.sampling.geometry import (
     arrival_areas,
     inter_node_squared_m2,
     is_within,
-    log_load_limit,
+    log_burden_limit,
     squared_distances,
 )
 from fdcell.links.simulation.sampling.shadowed.far_field import far_field_beyond
@@ -47,7 +47,7 @@ class _Cells(NamedTuple):
     trial: NDArray[np.intp]
     squared: Floats
     """(hop, kind, cell)."""
-    log_loads: Floats
+    log_burdens: Floats
     """(hop, kind, cell)."""
 
     def where(self, kept: NDArray[np.bool]) -> "_Cells":
@@ -103,13 +103,13 @@ class ShadowedSampler:
         return Networks(
             nodes=nodes,
             nearness=nearness,
-            far=self._far_field.loads(own[_FAR_ROWS]),
+            far=self._far_field.burdens(own[_FAR_ROWS]),
             inter_node=strength * np.exp(draw_log_gain(path.states(apart_m), own[_OWN_LINK_ROW])),
             wanted=np.array(list(map(_wanted_gain, links, own[_WANTED_ROWS]))),
         )
 
     def _other_cells(self, uniforms: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Loads and nearness, as (hop, kind, slot, trial)."""
+        """Burdens and nearness, as (hop, kind, slot, trial)."""
         window, trials, dtype = self.window, uniforms.shape[1], uniforms.dtype
         if not window.streams:
             return (np.empty((2, 2, 0, trials), dtype),) * 2
@@ -121,12 +121,12 @@ class ShadowedSampler:
             area = arrival_areas(rows[0])
             squared = squared_distances(window, stream, area, rows[1], rows[2])
             used = (area < stream.radius**2) & ~is_within(squared, earlier)
-            near.append((squared, self._log_loads(squared, rows[3:], [None] * 4), used))
+            near.append((squared, self._log_burdens(squared, rows[3:], [None] * 4), used))
             overflow = self._rest_of_disc(stream, area[-1], rng)
             loose.append(overflow.where(~is_within(overflow.squared, earlier)))
         loose += self._strong_cells(trials, dtype, rng)
         cells = _Cells(*(np.concatenate(each, axis=-1) for each in zip(*loose, strict=True)))
-        squared, log_loads, used = (np.concatenate(each, -2) for each in zip(*near, strict=True))
+        squared, log_burdens, used = (np.concatenate(each, -2) for each in zip(*near, strict=True))
         places, more = _slots_of(cells.trial, trials)
 
         def in_slots(of_near: Floats, of_loose: Floats) -> Floats:
@@ -136,18 +136,22 @@ class ShadowedSampler:
                 link[used.size :][places] = values
             return filled
 
-        limit = log_load_limit(uniforms)
-        loads = in_slots(*(np.exp(x.clip(-limit, limit)) for x in (log_loads, cells.log_loads)))
+        limit = log_burden_limit(uniforms)
+        burdens = in_slots(
+            *(np.exp(x.clip(-limit, limit)) for x in (log_burdens, cells.log_burdens))
+        )
         if not (self._linear.uplink.nulled_nearest or self._linear.downlink.nulled_nearest):
-            return loads, loads
-        return loads, in_slots(1 / (1 + squared), 1 / (1 + cells.squared))
+            return burdens, burdens
+        return burdens, in_slots(1 / (1 + squared), 1 / (1 + cells.squared))
 
-    def _log_loads(self, squared: Floats, choices: Floats, normals: Floats | list[None]) -> Floats:
-        log_loads = np.empty_like(squared)
+    def _log_burdens(
+        self, squared: Floats, choices: Floats, normals: Floats | list[None]
+    ) -> Floats:
+        log_burdens = np.empty_like(squared)
         for each, choice, normal in zip(self.window.interferers, choices, normals, strict=True):
             states = each.states(squared[each.hop, each.kind])
-            log_loads[each.hop, each.kind] = draw_log_gain(states, choice, normal)
-        return log_loads
+            log_burdens[each.hop, each.kind] = draw_log_gain(states, choice, normal)
+        return log_burdens
 
     def _rest_of_disc(self, stream: Disc, last_area: Floats, rng: np.random.Generator) -> _Cells:
         """The cells of a stream for which it had no slots."""
@@ -156,7 +160,7 @@ class ShadowedSampler:
         rows = rng.random((_ROWS_TO_A_CELL, len(trial)), dtype=room.dtype)
         area = last_area[trial] + room[trial] * rows[0]
         squared = squared_distances(self.window, stream, area, rows[1], rows[2])
-        return _Cells(trial, squared, self._log_loads(squared, rows[3:], [None] * 4))
+        return _Cells(trial, squared, self._log_burdens(squared, rows[3:], [None] * 4))
 
     def _strong_cells(
         self, trials: int, dtype: np.dtype[np.floating], rng: np.random.Generator
@@ -173,7 +177,7 @@ class ShadowedSampler:
             rows[2 + index], normals[index] = choice, normal
             centre = Disc(each.hop, each.kind, each.near_radius)
             squared = squared_distances(window, centre, area.astype(dtype), rows[0], rows[1])
-            log_loads = self._log_loads(squared, rows[2:], normals)
-            strong = log_loads.reshape(4, -1) > cutoffs
+            log_burdens = self._log_burdens(squared, rows[2:], normals)
+            strong = log_burdens.reshape(4, -1) > cutoffs
             kept = strong[index] & ~strong[:index].any(axis=0) & ~is_within(squared, window.streams)
-            yield _Cells(rng.integers(trials, size=len(area)), squared, log_loads).where(kept)
+            yield _Cells(rng.integers(trials, size=len(area)), squared, log_burdens).where(kept)

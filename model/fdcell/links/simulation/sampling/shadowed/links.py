@@ -1,4 +1,4 @@
-"""One link's random load: drawing it, and its moments below a cutoff."""
+"""One link's random burden: drawing it, and its moments below a cutoff."""
 
 import itertools
 import math
@@ -62,10 +62,10 @@ class Interferer:
     near_radius: float
     """Every cell with this node nearer than this is drawn, however weak."""
     log_cutoff: float = math.inf
-    """Every cell in which this link has a greater ln load is drawn, however far."""
+    """Every cell in which this link has a greater ln burden is drawn, however far."""
 
     def states(self, squared: Any) -> list[State]:
-        """The link's states at squared distances, with ln load in place of ln gain."""
+        """The link's states at squared distances, with ln burden in place of ln gain."""
         ground_m = np.sqrt(np.maximum(squared, np.finfo(squared.dtype).tiny)) * self.unit_m
         return [
             State(probability, log_gain + self.log_strength, sigma)
@@ -86,12 +86,12 @@ class Interferer:
         return sigmas
 
     def weak_moments(self, squared: Array, count: int) -> Array:
-        """E[loadᵏ; load ≤ cutoff] for k = 0, 1, … count − 1, along a new first axis."""
+        """E[burdenᵏ; burden ≤ cutoff] for k = 0, 1, … count − 1, along a new first axis."""
         moments = np.zeros((count, *squared.shape))
         for state in self.states(squared):
             headroom, sigma = self.headroom(state), state.sigma
-            log_load = np.minimum(state.log_gain, self.log_cutoff + _NEVER_SIGMAS * sigma)
+            log_burden = np.minimum(state.log_gain, self.log_cutoff + _NEVER_SIGMAS * sigma)
             for k in range(count):
-                unbounded = np.exp(k * log_load + (k * sigma) ** 2 / 2)
+                unbounded = np.exp(k * log_burden + (k * sigma) ** 2 / 2)
                 moments[k] += state.probability * unbounded * ndtr(headroom - k * sigma)
         return moments
