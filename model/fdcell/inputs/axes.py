@@ -21,7 +21,7 @@ from typing_extensions import TypeAliasType
 
 from fdcell.inputs.base import WHOLE_FLOATS, Input, Location, Number, Whole, one_of, reject, shown
 from fdcell.inputs.plain_forms import is_empty
-from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, Scenario, changed
+from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, Scenario
 
 MAX_AXES = 3
 MAX_AXIS_VALUES = 10_000
@@ -64,7 +64,7 @@ def _checked(name: str, values: Sequence[Any], at: Sequence[Location]) -> list[F
     except ValidationError as invalid:
         index = int(invalid.errors()[0]["loc"][0])
     try:
-        changed(PAPER_SCENARIO, {name: values[index]})
+        PAPER_SCENARIO.replace(**{name: values[index]})
     except ValidationError as invalid:
         reason = invalid.errors()[0]["msg"]
     location = at[index > 0] if at else ("values", index)
@@ -187,7 +187,7 @@ class Grid:
 
     def scenario_at(self, index: Sequence[int]) -> Scenario:
         """The scenario at one position."""
-        return changed(self.scenario, self.values_at(index))
+        return self.scenario.replace(**self.values_at(index))
 
     def arrays(self, names: Container[str]) -> dict[str, np.ndarray[Any, Any]]:
         """Those of these fields that axes move, each shaped to broadcast over the grid."""

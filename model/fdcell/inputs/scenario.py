@@ -218,11 +218,6 @@ ScenarioLike = Scenario | Mapping[str, Any]
 """What the library's functions take."""
 
 
-def changed(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
-    """A validated copy of `scenario` with some fields replaced."""
-    return Scenario.model_validate({**scenario.__dict__, **values})
-
-
 class FieldRange(NamedTuple):
     """The values that a numeric scenario field may take."""
 

@@ -12,7 +12,6 @@ from scipy.special import gammaincc, gammainccinv
 import fdcell
 from fdcell import Scenario
 from fdcell.inputs.radio import paths_of
-from fdcell.inputs.scenario import changed
 from fdcell.links.curves import interferers, poisson, reception
 from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.evaluator import Evaluator
@@ -33,7 +32,7 @@ DB = math.log(10) / 10
 
 
 def values(scenario, names, **changes):
-    evaluator = Evaluator(changed(scenario, changes))
+    evaluator = Evaluator(scenario.replace(**changes))
     return [CELL_METRICS[name].formula(evaluator).item() for name in names]
 
 
@@ -130,7 +129,7 @@ def clear_meshes():
 @settings(max_examples=30)
 @given(scenarios(ANY_LAW, antennas=(1, 3, 8, 64)) | scenarios(EXTREME_ANY_LAW))
 def test_refining_the_meshes_changes_nothing(scenario):
-    scenario = changed(scenario, {"shadowing_db": 1e-9} if scenario.shadowing_db == 0 else {})
+    scenario = scenario.replace(**({"shadowing_db": 1e-9} if scenario.shadowing_db == 0 else {}))
     coarse = values(scenario, SUCCESSES + RATES)
     with pytest.MonkeyPatch.context() as patch:
         for name in ("_PANEL_NEPERS", "_WIDEST_PANEL"):

@@ -5,12 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fdcell
-from fdcell.inputs.scenario import changed
 from tests.model.strategies import EXTREME, scenarios
 
 
 def hops(scenario, **changes):
-    answer = fdcell.success_probability(changed(scenario, changes))
+    answer = fdcell.success_probability(scenario.replace(**changes))
     return answer.uplink.success, answer.downlink.success
 
 

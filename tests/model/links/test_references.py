@@ -12,7 +12,6 @@ from scipy.special import gammaincc, hyp2f1, i0e
 
 import fdcell
 from fdcell import Scenario
-from fdcell.inputs.scenario import changed
 from tests.model.strategies import arrays, note_codes, scenarios
 from tests.references import ANALYTIC, label, nested_quad_success
 
@@ -210,12 +209,12 @@ def test_the_gamma_fit_is_named_where_it_breaks_a_bound(antennas, attenuation_db
         assert "gamma_fit_off" in note_codes(answer)
     assert "gamma_fit_off" not in note_codes(sweep(metrics=["uplink_success", "downlink_lower"]))
     for sound in ({"si_k_factor": 0}, {"si_attenuation_db": 70}):
-        assert "gamma_fit_off" not in note_codes(fdcell.bounds(changed(scenario, sound)))
+        assert "gamma_fit_off" not in note_codes(fdcell.bounds(scenario.replace(**sound)))
 
 
 @given(scenarios(antennas=(1,)), st.floats(-40, 0))
 def test_at_one_antenna_the_exact_value_leaves_the_bounds_only_with_a_note(scenario, less_db):
-    scenario = changed(scenario, {"si_attenuation_db": scenario.si_attenuation_db + less_db})
+    scenario = scenario.replace(si_attenuation_db=scenario.si_attenuation_db + less_db)
     bounds, exact = fdcell.bounds(scenario), fdcell.success_probability(scenario).uplink.success
     inside = bounds.uplink.lower - 1e-4 <= exact <= bounds.uplink.upper + 1e-4
     assert inside or "gamma_fit_off" in note_codes(bounds)

@@ -11,7 +11,6 @@ from pyproj import Geod
 
 import fdcell
 from fdcell import Scenario, Site
-from fdcell.inputs.scenario import changed
 from fdcell.links.curves.interferers import Interferers
 from fdcell.links.linear import to_linear
 from fdcell.links.metrics.definitions import CELL_METRICS
@@ -68,10 +67,10 @@ def test_the_office_reference():
 @settings(max_examples=15)
 @given(scenarios(ANY_LAW))
 def test_one_site_is_an_isolated_cell(scenario):
-    scenario = changed(scenario, {"bs_cancel_target": "bs"})
+    scenario = scenario.replace(bs_cancel_target="bs")
     own = {"bs_power_dbm": 31.5, "si_attenuation_db": 97}
     (row,) = fdcell.sites(scenario, [{"latitude": 10, "longitude": 20, **own}]).rows
-    alone = fdcell.verdict(changed(scenario, {"density_per_km2": 0, **own}))
+    alone = fdcell.verdict(scenario.replace(density_per_km2=0, **own))
     for name in CELL_METRICS:
         expected = getattr(alone, name)
         assert getattr(row, name) == (expected and pytest.approx(expected, rel=1e-5, abs=1e-5))
@@ -121,10 +120,8 @@ def test_against_a_plain_simulation(law):
 
 
 def test_the_middles_of_many_drawn_layouts_average_to_the_poisson_answer():
-    scenario = changed(
-        street, {"propagation": "power_law", "pathloss_exponent": 5, "shadowing_db": 4}
-    )
-    scenario = changed(scenario, {"density_per_km2": 200, "bs_cancel_nearest": 1})
+    scenario = street.replace(propagation="power_law", pathloss_exponent=5, shadowing_db=4)
+    scenario = scenario.replace(density_per_km2=200, bs_cancel_nearest=1)
     rng, layouts, each = np.random.default_rng(2), 1024, 40
     # The nearest cell's area is stratified, since it carries most of the variance.
     gaps = rng.standard_exponential((layouts, each))
@@ -191,7 +188,7 @@ class PlainSum(Evaluator):
     ],
 )
 def test_directions_against_a_fine_uniform_rule(changes, side_m, spread_db, directions):
-    scenario, points = changed(street, changes), scattered(7, side_m, side_m)
+    scenario, points = street.replace(**changes), scattered(7, side_m, side_m)
     extra_db = np.linspace(0, spread_db, 7)
     sites = on_plan(points, bs_power_dbm=scenario.bs_power_dbm + extra_db)
     expected = evaluated(PlainSum(scenario, points, extra_db, directions))
@@ -217,7 +214,7 @@ def test_the_tree_agrees_with_summing_every_site(layout, law, monkeypatch):
     sites = on_plan(LAYOUTS[layout], bs_power_dbm=np.resize([24.0, 24.0, 30.0], 4000))
 
     def some_sites():
-        network = Network(changed(street, law), sites)
+        network = Network(street.replace(**law), sites)
         blocks = network.layout.tree.indices.reshape(-1, 32)[::100]
         return evaluated(_SiteEvaluator(network, blocks.ravel()))
 
@@ -261,7 +258,7 @@ def test_the_distance_across_a_continent_is_the_geodesic():
 @settings(max_examples=8)
 @given(scenarios(EXTREME_ANY_LAW), seeds, st.sampled_from([0, 1e-3, 50, 1e8]))
 def test_every_corner_gives_an_answer(scenario, seed, side_m):
-    scenario = changed(scenario, {"bs_cancel_target": "bs"})
+    scenario = scenario.replace(bs_cancel_target="bs")
     answer = fdcell.sites(scenario, on_plan(scattered(4, side_m, seed)))
     assert fdcell.Sites.model_validate_json(answer.model_dump_json()) == answer
     assert ("sites_coincide" in note_codes(answer)) == (
@@ -290,7 +287,7 @@ def test_the_summary_and_limits_find_the_crowded_sites():
     assert summary.uplink_rate_mbps == pytest.approx(100 * means[4])
     assert summary.percentiles["rate_gain"].p50 == np.median([r.rate_gain for r in answer.rows])
     assert '2 sites are under 1 m from another: "mast" and sites[1].' in answer.notes[0].message
-    alone = fdcell.sites(changed(street, {"uplink_distance_m": 9000}), sites[:1]).summary.text
+    alone = fdcell.sites(street.replace(uplink_distance_m=9000), sites[:1]).summary.text
     assert alone.startswith("Full duplex cannot mend an unusable link at the one site.")
 
 
@@ -319,5 +316,5 @@ def test_the_summary_and_limits_find_the_crowded_sites():
 )
 def test_bad_lists_are_explained(changes, sites, place, words):
     with pytest.raises(ValueError, match=words) as refused:
-        fdcell.sites(changed(street, changes), sites)
+        fdcell.sites(street.replace(**changes), sites)
     assert refused.value.errors()[0]["loc"] == place

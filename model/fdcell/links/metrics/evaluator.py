@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fdcell.inputs.radio import HOPS, HopName
-from fdcell.inputs.scenario import Scenario, changed
+from fdcell.inputs.scenario import Scenario
 from fdcell.links import notes
 from fdcell.links.curves.curve import Curve
 from fdcell.links.curves.other_cells import OtherCells
@@ -128,7 +128,7 @@ class Evaluator:
         densities = self._batch.get("density_per_km2")
         if densities is None or not densities.any():
             return self.scenario
-        return changed(self.scenario, {"density_per_km2": densities[densities > 0].min().item()})
+        return self.scenario.replace(density_per_km2=densities[densities > 0].min().item())
 
     def _note(self, hop: HopName, *, full_duplex: bool) -> None:
         describe = (

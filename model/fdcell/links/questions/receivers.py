@@ -13,7 +13,6 @@ from fdcell.inputs.scenario import (
     Receiver,
     Scenario,
     ScenarioLike,
-    changed,
 )
 from fdcell.links.cost import closed_form_cost_s, curve_cost_s, hop_sizes, integral_cost_s
 from fdcell.links.curves.other_cells import Nulls
@@ -117,7 +116,7 @@ def _fast_path_successes(scenario: Scenario, hop: HopName) -> dict[Nulls, float]
 
     def side_with(nulls_own: bool) -> Side:
         settings = {receiver.cancel_own: nulls_own, receiver.cancel_nearest: 0}
-        return (Uplink if hop == "uplink" else Downlink)(to_linear(changed(scenario, settings)))
+        return (Uplink if hop == "uplink" else Downlink)(to_linear(scenario.replace(**settings)))
 
     side = side_with(False)
     own_cell = {False: side.own_cell("exact")}
@@ -230,7 +229,7 @@ class ReceiversRequest(Question):
             corollary_5=rule_5,
             corollary_7=rule_7,
             corollary_8=rule_8,
-            notes=[*notes, *scenario_notes(changed(scenario, nulling_si))],
+            notes=[*notes, *scenario_notes(scenario.replace(**nulling_si))],
         )
 
     def cost_s(self) -> float:

@@ -10,7 +10,7 @@ from typing_extensions import TypeAliasType
 
 from fdcell.inputs.axes import Axis, Grid
 from fdcell.inputs.base import Number, one_of, reject
-from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, ScenarioLike, changed
+from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, ScenarioLike
 from fdcell.links.cost import hop_sizes
 from fdcell.links.linear import is_unshadowed_power_law
 from fdcell.links.metrics.definitions import METRICS, MetricName, metrics_cost_s, needs_curves
@@ -117,7 +117,7 @@ class SolveRequest(Question):
             return self._valid_range()
         for position, end in enumerate(self.between):
             try:
-                changed(self.scenario, {self.vary: end})
+                self.scenario.replace(**{self.vary: end})
             except ValidationError as invalid:
                 reject(("between", position), invalid.errors()[0]["msg"])
         return min(self.between), max(self.between)

@@ -12,7 +12,7 @@ from scipy.integrate import quad
 
 import fdcell
 from fdcell import Scenario
-from fdcell.inputs.scenario import NUMERIC_RANGES, changed
+from fdcell.inputs.scenario import NUMERIC_RANGES
 from tests.model.strategies import EXTREME, STREET, arrays, note_codes, scenarios
 from tests.references import ANALYTIC
 
@@ -40,9 +40,7 @@ def test_throughput_from_the_reference_probabilities():
 def test_corollary_2_is_where_the_minimum_gain_is_one():
     scenario = Scenario(noise_dbm=-90, reference_loss_db=5, bs_tx_antennas=4)
     limit = fdcell.throughput(scenario).max_density_per_km2
-    assert fdcell.throughput(
-        changed(scenario, {"density_per_km2": limit})
-    ).min_gain == pytest.approx(1)
+    assert fdcell.throughput(scenario.replace(density_per_km2=limit)).min_gain == pytest.approx(1)
     assert fdcell.throughput(arrays(2)).max_density_per_km2 is None
     hopeless = fdcell.throughput(Scenario(si_attenuation_db=40))
     assert hopeless.max_density_per_km2 is None
@@ -111,14 +109,14 @@ def test_corollary_6_and_an_infinite_density():
 @settings(max_examples=12)
 @given(scenarios(antennas=(1, 2, 4)))
 def test_receivers_are_all_there_and_agree_with_single_answers(scenario):
-    ranking = fdcell.receivers(changed(scenario, {"si_estimation_error_db": -10}))
+    ranking = fdcell.receivers(scenario.replace(si_estimation_error_db=-10))
     assert len(ranking.uplink) == {1: 1, 2: 4, 4: 12}[scenario.bs_rx_antennas]
     assert len(ranking.downlink) == 2 * scenario.downlink_rx_antennas - 1
     for hop in ("uplink", "downlink"):
         options = getattr(ranking, hop)
         assert [o.success for o in options] == sorted((o.success for o in options), reverse=True)
         for option in options:
-            alone = fdcell.success_probability(changed(ranking.scenario, dict(option.settings)))
+            alone = fdcell.success_probability(ranking.scenario.replace(**dict(option.settings)))
             assert option.success == pytest.approx(getattr(alone, hop).success, abs=1e-8)
 
 
@@ -155,7 +153,7 @@ def test_corollaries_5_and_7_against_their_formulas(density, alpha):
 
 @pytest.mark.parametrize(("density", "disagrees"), [(9.6, False), (9.8, True), (10, False)])
 def test_corollary_8_is_flagged_between_its_crossing_and_the_true_one(density, disagrees):
-    ranking = fdcell.receivers(changed(FIGURE_7, {"density_per_km2": density}))
+    ranking = fdcell.receivers(FIGURE_7.replace(density_per_km2=density))
     assert ranking.corollary_8.max_density_per_km2 == pytest.approx(9.93, abs=0.005)
     assert ranking.corollary_8.holds == (ranking.corollary_8.left <= ranking.corollary_8.right)
     assert ("corollary_8_disagrees" in note_codes(ranking)) == disagrees
@@ -200,7 +198,7 @@ def test_fewest_antennas():
     solution = fdcell.solve(scenario, vary="bs_rx_antennas", metric="uplink_success", target=0.8)
     fewest = solution.crossings[0].value
     below, at = (
-        fdcell.success_probability(changed(scenario, {"bs_rx_antennas": n})).uplink.success
+        fdcell.success_probability(scenario.replace(bs_rx_antennas=n)).uplink.success
         for n in (fewest - 1, fewest)
     )
     assert isinstance(fewest, int)

@@ -5,7 +5,6 @@ from pydantic import ValidationError
 
 import fdcell
 from fdcell import Scenario
-from fdcell.inputs.scenario import changed
 from fdcell.links.metrics.definitions import METRICS
 from fdcell.links.power_law.cell_integrals import upsilon
 
@@ -44,7 +43,7 @@ def test_rows_equal_single_answers_with_the_last_axis_fastest(axes):
     for row, values in zip(rows, itertools.product(*axes.values()), strict=True):
         point = dict(zip(axes, values, strict=True))
         assert list(row) == [*axes, *METRICS]
-        assert row == pytest.approx(point | single_answers(changed(base, point)), abs=1e-8)
+        assert row == pytest.approx(point | single_answers(base.replace(**point)), abs=1e-8)
 
 
 def test_densities_share_one_integral_and_only_asked_hops_are_computed():

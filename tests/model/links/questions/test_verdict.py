@@ -7,7 +7,6 @@ from hypothesis import given, settings
 
 import fdcell
 from fdcell import Scenario
-from fdcell.inputs.scenario import changed
 from tests.model.strategies import ANY_LAW, EXTREME_ANY_LAW, STREET, note_codes, scenarios
 
 
@@ -143,10 +142,7 @@ def test_every_verdict_follows_from_its_own_figures(scenario):
         assert all(rate <= each <= scenario.peak_bps_per_hz for each in without)
 
     def pays_at(attenuation_db):
-        return (
-            fdcell.verdict(changed(scenario, {"si_attenuation_db": attenuation_db})).verdict
-            == "pays"
-        )
+        return fdcell.verdict(scenario.replace(si_attenuation_db=attenuation_db)).verdict == "pays"
 
     needed_db = answer.attenuation_needed_db
     assert pays_at(250 if needed_db is None else needed_db) == (needed_db is not None)

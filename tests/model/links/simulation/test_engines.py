@@ -9,7 +9,6 @@ from scipy.stats import binom, poisson, qmc
 
 import fdcell
 from fdcell import Scenario
-from fdcell.inputs.scenario import changed
 from fdcell.links.simulation.plan import Plan
 from fdcell.links.simulation.request import SimulationRequest
 from fdcell.numerics import sobol
@@ -121,7 +120,7 @@ def test_certainty_is_never_a_zero_width_interval(engine, trials):
     certain = arrays(
         2, density_per_km2=0, bs_cancel_si=True, downlink_distance_m=1e4, threshold_db=60
     )
-    simulated = point(changed(certain, {"noise_dbm": None}), engine=engine, trials=trials)
+    simulated = point(certain.replace(noise_dbm=None), engine=engine, trials=trials)
     assert simulated.trials == trials
     assert simulated.uplink.estimate == 1
     assert simulated.uplink.ci_low < max(1 - 2.9 / trials, 0.03)
@@ -240,7 +239,7 @@ def test_a_drawn_estimate_does_better_than_corollary_6():
         2, bs_cancel_si=True, si_attenuation_db=43, si_estimation_error_db=0, si_k_factor=0
     )
     result = fdcell.simulate(
-        changed(scenario, {"density_per_km2": 0}), engine="channel", trials=20_000, seed=1
+        scenario.replace(density_per_km2=0), engine="channel", trials=20_000, seed=1
     )
     # With K = 0 the error, given the estimate, is Gaussian with half its variance.
     assert_agrees(result.points[0].uplink, 1 / (1 + 40**4 * 10 ** (-6.2) / 2))
@@ -257,7 +256,7 @@ def test_percentiles_and_the_histogram_match_the_exact_laws():
     for each in simulated.sinr_percentiles:
         share = each.percent / 100
         for hop in ("uplink", "downlink"):
-            there = changed(scenario, {"threshold_db": getattr(each, f"{hop}_db")})
+            there = scenario.replace(threshold_db=getattr(each, f"{hop}_db"))
             outage = getattr(fdcell.success_probability(there), hop).outage
             assert abs(outage - share) < 4 * math.sqrt(share * (1 - share) / trials)
     histogram = simulated.si_histogram

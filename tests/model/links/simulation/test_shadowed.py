@@ -14,7 +14,6 @@ from scipy.stats import binom, poisson
 
 import fdcell
 from fdcell import Scenario
-from fdcell.inputs.scenario import changed
 from fdcell.links.linear import to_linear
 from fdcell.links.simulation.sampling.samplers import plan_sampler
 from fdcell.links.simulation.statistics.tally import Tally
@@ -57,7 +56,7 @@ def test_successes_and_rates_agree_with_the_references(index, engine, trials):
 def test_against_a_plain_simulation_of_thousands_of_cells():
     """High base stations see each other for kilometres, and the nearest are not the strongest."""
     fields = {"bs_height_m": 20, "density_per_km2": 150, "threshold_db": 0}
-    scenario = changed(STREET, fields | {"bs_cancel_nearest": 1, "downlink_cancel_nearest": 1})
+    scenario = STREET.replace(**fields | {"bs_cancel_nearest": 1, "downlink_cancel_nearest": 1})
     rng = np.random.default_rng(1)
     up, down = np.hstack([plain_simulation.sinrs(scenario, 8, 3000, rng) for _ in range(500)])
     plain = [up > 1, down > 1, (up > 1) & (down > 1)]
@@ -80,7 +79,7 @@ def test_against_a_plain_simulation_of_thousands_of_cells():
 )
 def test_no_cell_is_lost_or_counted_twice(fields):
     """Campbell's theorem, by brute quadrature: strong nodes at any distance, and the weak sum."""
-    linear, trials = to_linear(changed(STREET, fields)), 30_000
+    linear, trials = to_linear(STREET.replace(**fields)), 30_000
     sampler, rng = (
         plan_sampler([linear], bias=5e-5, min_cells=3, rates=False),
         np.random.default_rng(1),
@@ -114,7 +113,7 @@ def test_a_new_law_is_one_table_entry(engine, monkeypatch):
     monkeypatch.setitem(STANDARD_LAWS, "indoor_mixed", entry)
     paper = arrays(2, pathloss_exponent=3, density_per_km2=40, downlink_distance_m=12)
     # Paths are kept by name and carrier, so this carrier keeps the entry from other tests.
-    scenario = changed(paper, {"propagation": "indoor_mixed", "carrier_ghz": 77.125})
+    scenario = paper.replace(propagation="indoor_mixed", carrier_ghz=77.125)
     exact, simulated = (
         fdcell.success_probability(paper),
         point(scenario, engine=engine, trials=16_384),
@@ -162,7 +161,7 @@ def test_percentiles_and_a_threshold_axis_include_the_wanted_links_shadowing():
 def test_the_rate_in_noise_alone_against_its_closed_form(engine, threshold_db):
     scenario = arrays(1, density_per_km2=0, si_attenuation_db=250, noise_dbm=-35, peak_bps_per_hz=5)
     simulated = point(
-        changed(scenario, {"threshold_db": threshold_db}), engine=engine, trials=30_000, rates=True
+        scenario.replace(threshold_db=threshold_db), engine=engine, trials=30_000, rates=True
     )
     noise = 40**4 * 10**-7.8
     truth = math.exp(noise) * (exp1(noise) - exp1(noise * 2**5)) / math.log(2)
@@ -172,7 +171,7 @@ def test_the_rate_in_noise_alone_against_its_closed_form(engine, threshold_db):
 
 def test_half_width_is_a_share_of_the_peak_for_rates():
     """Both hops nearly always succeed at this threshold, so only the rates hold the run."""
-    scenario = changed(STREET, {"threshold_db": -50})
+    scenario = STREET.replace(threshold_db=-50)
     without, asked = (point(scenario, half_width=2e-3, rates=rates) for rates in (False, True))
     assert without.uplink_rate_bps_per_hz is None
     assert asked.trials > without.trials
@@ -194,8 +193,8 @@ def test_rate_intervals_cover_the_truth(engine):
 
 def test_a_window_that_cannot_hold_the_bias_says_so():
     options = {"engine": "channel", "combiner": "mmse", "half_width": 1e-7, "max_trials": 1}
-    crowded = changed(STREET, {"bs_rx_antennas": 16, "propagation": "power_law", "shadowing_db": 6})
-    crowded = changed(crowded, {"pathloss_exponent": 2.2})
+    crowded = STREET.replace(bs_rx_antennas=16, propagation="power_law", shadowing_db=6)
+    crowded = crowded.replace(pathloss_exponent=2.2)
     assert "window_limited" in note_codes(fdcell.simulate(crowded, **options))
     assert "window_limited" not in note_codes(fdcell.simulate(STREET, trials=32))
 
