@@ -89,7 +89,7 @@ class Link:
     heard: Mapping[NodeKind, Heard]
     noise_burden: Array
     wanted_log_gain: Array | None = None
-    """For each point of a batch, ln of its wanted power over the one that burdens are relative to."""
+    """For each point of a batch, ln of its wanted power over the one that burdens are for."""
 
     @property
     def order(self) -> int:

@@ -1,14 +1,19 @@
 """What was read from a file."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
 from pydantic import SerializerFunctionWrapHandler, field_serializer
 
 from fdcell.inputs.site import Site
-from fdcell.results.answers import Note, Output
-from fdcell.results.display import Printable, Tabular
+from fdcell.results.answers import Note, Output, note_lines
+from fdcell.results.display.report import Report, Row, Table, counted
+from fdcell.results.display.shown import Printable, Tabular
 
 Format = Literal["csv", "xlsx", "xls", "ods", "geojson", "json", "kml", "kmz"]
+
+_SKIPPED_ROWS = 3
+"""How many skipped rows are shown when an import is printed."""
 
 
 class SkippedRow(Output):
@@ -66,3 +71,24 @@ class SiteImport(Printable, Tabular, Output):
     ):
         rows: list[dict[str, Any]] = serialise(sites)
         return [{name: value for name, value in row.items() if value is not None} for row in rows]
+
+    def _rows(self) -> Sequence[Row]:
+        sites = [vars(site) for site in self.sites]
+        given = [name for name in sites[0] if any(site[name] is not None for site in sites)]
+        return [{name: site[name] for name in given} for site in sites]
+
+    def _report(self) -> Report:
+        left_out = {
+            "skipped": self.rows_read - len(self.sites) - self.merged - self.filtered,
+            "merged": self.merged,
+            "filtered out": self.filtered,
+        }
+        answer = (
+            f"{counted(len(self.sites), 'site')} from {counted(self.rows_read, 'row')}"
+            f"{''.join(f', {count:,} {how}' for how, count in left_out.items() if count)}."
+        )
+        sheet = f", sheet {self.sheet!r}" * (self.sheet is not None)
+        columns = ", ".join(f"{role}={name!r}" for role, name in self.columns.items())
+        source = f"Read as {self.format}{sheet}, in {self.crs}{', with ' * bool(columns)}{columns}."
+        skipped = [f"Skipped row {r.row}: {r.reason}" for r in self.skipped[:_SKIPPED_ROWS]]
+        return Report(answer, [Table(self._rows()), source, *skipped, *note_lines(self.notes)])

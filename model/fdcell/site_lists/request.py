@@ -16,7 +16,7 @@ from fdcell.links.metrics.verdict_rule import nulling_notes
 from fdcell.links.notes import ABOUT_DENSITY
 from fdcell.results.answers import Note, Question
 from fdcell.results.columns import Column, Columns
-from fdcell.results.display import each_with_progress
+from fdcell.results.display.progress import each_with_progress
 from fdcell.results.notes import distinct
 from fdcell.site_lists.chunks import SiteChunks
 from fdcell.site_lists.interference import Network

@@ -1,7 +1,7 @@
 """What is reported for a list of sites."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from pydantic import Field, create_model
@@ -15,7 +15,8 @@ from fdcell.links.metrics.verdict_rule import VERDICT_LABELS, Outcome, SourceNam
 from fdcell.links.metrics.verdict_words import against_half_duplex
 from fdcell.numerics.arrays import Array, nullable
 from fdcell.results.answers import Answer, Output
-from fdcell.results.display import Tabular, site_map
+from fdcell.results.display.report import Report, Row, Table
+from fdcell.results.display.shown import Tabular
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -84,9 +85,25 @@ class Sites(Answer, Tabular):
     rows: list[SiteRow]
     """In the order given."""
 
+    _text_columns: ClassVar = frozenset({"id", "nearest_id", "uplink_limit", "downlink_limit"})
+
     def plot(self, by: str = "verdict") -> "Figure":
         """A plotly map, true to scale, marked `by` the verdict or a metric of the rows."""
-        return site_map(self, by)
+        from fdcell.site_lists.map_chart import draw_sites  # noqa: PLC0415 (plotly is slow)
+
+        return draw_sites(self._rows(), by)
+
+    def _rows(self) -> Sequence[Row]:
+        return [vars(row) for row in self.rows]
+
+    def _report(self) -> Report:
+        first, rates = self.rows[0], [f"{hop}_rate_{self._rate_unit}" for hop in HOPS]
+        position = ["x_m", "y_m"] if vars(first)["latitude"] is None else ["latitude", "longitude"]
+        rows = self._rows()
+        label = ["id"] if any(row["id"] is not None for row in rows) else position
+        return self._report_of(
+            self.summary.text, Table(rows, [*label, "verdict", "rate_gain", *rates])
+        )
 
 
 _COUNTED: dict[Outcome, str] = {

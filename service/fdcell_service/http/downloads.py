@@ -8,7 +8,7 @@ from fastapi import Depends, Query, Request, Response
 from fdcell import PathLoss, Simulation, Sweep
 from fdcell.results.answers import Note
 from fdcell.results.csv_text import DecimalMark, to_csv
-from fdcell.results.display.rows import rows_of
+from fdcell.results.display.shown import rows_of
 from fdcell.results.files import FileFormat
 
 NOTES_HEADER = "X-Fdcell-Notes"

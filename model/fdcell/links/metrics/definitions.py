@@ -14,6 +14,7 @@ from fdcell.links.cost import HopSize, closed_form_cost_s, curve_cost_s, integra
 from fdcell.links.power_law.hops import Method
 from fdcell.numerics.arrays import Array
 from fdcell.results.answers import Output
+from fdcell.results.display.style import Quantity
 
 Unit = Literal["probability", "ratio", "bit/s/Hz", "bit/s/Hz/km²", "Mbit/s", "dB"]
 
@@ -59,6 +60,11 @@ class Metric(NamedTuple):
     description: str
     unit: Unit
     formula: Callable[[Quantities], Array]
+
+    @property
+    def quantity(self) -> Quantity:
+        """How a chart labels it."""
+        return Quantity(self.description, self.unit)
 
 
 def _terms(method: Method | Literal["half_duplex"], *hops: HopName) -> list[Term]:

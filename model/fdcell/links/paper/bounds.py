@@ -5,6 +5,7 @@ from typing import Any
 
 import mpmath
 
+from fdcell.inputs.radio import HOPS
 from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
 from fdcell.links.cost import closed_form_cost_s, hop_sizes
 from fdcell.links.linear import is_papers_model, to_linear
@@ -19,6 +20,7 @@ from fdcell.links.notes import (
 from fdcell.links.power_law.hops import Downlink, Side, Uplink
 from fdcell.links.power_law.sources import Gamma, Hop, Stable
 from fdcell.results.answers import Answer, Output, Question
+from fdcell.results.display.report import Report, Table
 from fdcell.results.notes import distinct
 
 _MAX_FLOAT_ORDER = 16
@@ -54,6 +56,14 @@ class Bounds(Answer):
     uplink: HopBounds
     downlink: HopBounds
     end_to_end: EndToEndBounds
+
+    def _report(self) -> Report:
+        rows = [
+            {"hop": hop, **dict.fromkeys(dict(self.uplink)), **dict(getattr(self, hop))}
+            for hop in (*HOPS, "end_to_end")
+        ]
+        answer = f"The paper's bounds on success at {self.scenario.threshold_db:g} dB."
+        return self._report_of(answer, Table(rows))
 
 
 _NO_BOUNDS = HopBounds(lower=None, upper=None, alzer_upper=None)

@@ -13,7 +13,8 @@ from fdcell.links.notes import reference_loss_notes
 from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.propagation import STANDARD_LAWS, LinkKind
 from fdcell.results.answers import Answer, Note, Output, Question
-from fdcell.results.display import Tabular
+from fdcell.results.display.report import Report, Row, Table
+from fdcell.results.display.shown import Tabular
 from fdcell.results.notes import unused_field_notes
 
 _DEFAULT_DISTANCES_M = (1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0)
@@ -51,6 +52,13 @@ class PathLoss(Answer, Tabular):
 
     rows: list[PathLossRow]
     """Each kind of link in turn, at each distance."""
+
+    def _rows(self) -> Sequence[Row]:
+        return [vars(row) for row in self.rows]
+
+    def _report(self) -> Report:
+        answer = f"Median losses under {self.scenario.propagation}, by link and distance."
+        return self._report_of(answer, Table(self._rows()))
 
 
 class PathLossRequest(Question):

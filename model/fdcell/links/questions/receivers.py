@@ -1,5 +1,6 @@
 """Every way to spend each receiver's antennas, ranked by exact success or by mean rate."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -28,7 +29,8 @@ from fdcell.links.power_law.hops import Downlink, Side, Uplink
 from fdcell.links.power_law.sources import Counts, Hop, Source
 from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.results.answers import Answer, Note, Output, Question
-from fdcell.results.display import Tabular
+from fdcell.results.display.report import Report, Row, Table, counted
+from fdcell.results.display.shown import Tabular
 
 RankBy = Literal["success", "rate"]
 
@@ -77,6 +79,12 @@ class DownlinkOption(_Score):
     settings: DownlinkSettings
 
 
+def _nulled(own: bool, nearest: int, kind: str, own_source: str) -> str:
+    nodes = counted(nearest, "base station" if kind == "bs" else "uplink node")
+    nulled = [own_source] * own + [f"the nearest {nodes.removeprefix('1 ')}"] * bool(nearest)
+    return " and ".join(nulled) or "nothing"
+
+
 class Receivers(Answer, Tabular):
     """All valid receivers, best first, with the paper's rules of thumb beside them.
 
@@ -88,6 +96,45 @@ class Receivers(Answer, Tabular):
     corollary_5: Rule | None
     corollary_7: Rule | None
     corollary_8: DensityRule | None
+
+    def _rows(self) -> Sequence[Row]:
+        rows = []
+        for hop in HOPS:
+            for rank, option in enumerate(getattr(self, hop), 1):
+                scores = dict(option)
+                own, nearest, *kind = dict(scores.pop("settings")).values()
+                nulls = {
+                    "cancel_own": own,
+                    "cancel_nearest": nearest,
+                    "cancel_target": [*kind, "bs"][0],
+                }
+                rows.append({"hop": hop, "rank": rank, **nulls, **scores})
+        return rows
+
+    def _report(self) -> Report:
+        up, down = self.uplink[0].settings, self.downlink[0].settings
+        at_bs = _nulled(
+            up.bs_cancel_si, up.bs_cancel_nearest, up.bs_cancel_target, "self-interference"
+        )
+        at_node = _nulled(
+            down.downlink_cancel_inter_node,
+            down.downlink_cancel_nearest,
+            "bs",
+            "its cell's uplink node",
+        )
+        by_rate = self.uplink[0].rate_bps_per_hz is not None
+        scores = ["success", *[f"rate_{self._rate_unit}"] * by_rate]
+        tables = [
+            Table(
+                [dict(o.settings) | {n: getattr(o, n) for n in scores} for o in getattr(self, hop)]
+            )
+            for hop in HOPS
+        ]
+        answer = (
+            f"For the best {'rate' if by_rate else 'success'}, the base station nulls {at_bs}, and the "
+            f"downlink node nulls {at_node}."
+        )
+        return self._report_of(answer, *tables, varied={*dict(up), *dict(down)})
 
 
 def _most_nearest(scenario: Scenario, receiver: Receiver) -> int:

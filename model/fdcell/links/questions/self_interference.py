@@ -15,7 +15,8 @@ from fdcell.links.rician import RicianLaw
 from fdcell.numerics.arrays import nullable
 from fdcell.numerics.decibels import from_db
 from fdcell.results.answers import Answer, Note, Output, Question
-from fdcell.results.display import Tabular
+from fdcell.results.display.report import Report, Row, Table, number
+from fdcell.results.display.shown import Tabular
 
 _DEFAULT_POINTS = 200
 _NOTABLE_DIFFERENCE = 0.01
@@ -47,6 +48,24 @@ class SelfInterference(Answer, Tabular):
     gamma: LawCurve
     residual_mean_at_most: float
     """Corollary 6: after nulling, E[S] ≤ ε². It is 0 for a perfect estimate."""
+
+    def _rows(self) -> Sequence[Row]:
+        columns = {"power": self.powers} | {
+            f"{law}_{name}": values
+            for law in ("exact", "gamma")
+            for name, values in getattr(self, law)
+        }
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    def _report(self) -> Report:
+        answer = (
+            f"The self-interference power has mean {number(self.mean)} and variance "
+            f"{number(self.variance)}. Lemma 1's gamma fit has shape {number(self.shape)} and "
+            f"scale {number(self.scale)}."
+        )
+        if self.residual_mean_at_most:
+            answer += f" After nulling, the mean is at most {number(self.residual_mean_at_most)}."
+        return self._report_of(answer, Table(self._rows()))
 
 
 class SelfInterferenceRequest(Question):

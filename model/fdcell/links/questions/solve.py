@@ -18,6 +18,7 @@ from fdcell.links.notes import DENSITY_UNIT
 from fdcell.links.questions.sweep import evaluate_grid
 from fdcell.numerics.crossings import Curve
 from fdcell.results.answers import Answer, Note, Output, Question
+from fdcell.results.display.report import Report, Table, number
 from fdcell.results.notes import distinct
 
 _SCAN_POINTS = 65
@@ -82,6 +83,26 @@ class Solution(Answer):
     """Where the metric is at least the target."""
     best: CurvePoint | None
     """The highest the metric gets: how near it comes, if the target is never met."""
+
+    def _report(self) -> Report:
+        def span(interval: Interval) -> str:
+            low, high = number(interval.low, 6), number(interval.high, 6)
+            return f"at {low}" if low == high else f"from {low} to {high}"
+
+        goal, vary = f"{self.metric} >= {number(self.target, 12)}", self.vary
+        answer = f"No {vary} {span(self.searched)} gives {goal}."
+        points = [(each.direction, each) for each in self.crossings]
+        parts: list[Table | str] = []
+        if rows := [
+            {"point": name, vary: number(point.value, 6), self.metric: point.metric_value}
+            for name, point in [*points, ("best", self.best)]
+            if point
+        ]:
+            parts.append(Table(rows))
+        if self.intervals:
+            answer = f"{goal} for {vary} {', and '.join(map(span, self.intervals))}."
+            parts.append(f"The search was {span(self.searched)}.")
+        return self._report_of(answer, *parts, varied={vary})
 
 
 class SolveRequest(Question):

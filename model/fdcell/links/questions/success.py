@@ -10,6 +10,7 @@ from fdcell.links.notes import BEYOND_THE_PAPER, PRODUCT_OF_HOPS, scenario_notes
 from fdcell.links.paper.bounds import product
 from fdcell.links.power_law.hops import Downlink, Side, Uplink
 from fdcell.results.answers import Answer, Note, Output, Question
+from fdcell.results.display.report import Report, Table, number
 
 _NOTABLE_DIFFERENCE = 1e-3
 _WITH_THE_PAPERS = 1.3
@@ -43,6 +44,15 @@ class SuccessProbability(Answer):
     uplink: HopSuccess
     downlink: HopSuccess
     end_to_end: EndToEndSuccess
+
+    def _report(self) -> Report:
+        up, down, both = self.uplink, self.downlink, self.end_to_end
+        answer = (
+            f"Success at {self.scenario.threshold_db:g} dB: uplink {number(up.success)}, downlink "
+            f"{number(down.success)}, both at least {number(both.success_at_least)}."
+        )
+        rows = [{"hop": hop, **dict(getattr(self, hop))} for hop in HOPS]
+        return self._report_of(answer, Table(rows))
 
 
 def _hop_success(side: Side) -> HopSuccess:

@@ -14,7 +14,9 @@ from fdcell.links.metrics.grid_points import GridPoints
 from fdcell.numerics.arrays import Array
 from fdcell.results.answers import Answer, Note, Question
 from fdcell.results.columns import Column, Columns
-from fdcell.results.display import Tabular, curve_chart, each_with_progress
+from fdcell.results.display.progress import each_with_progress
+from fdcell.results.display.report import Report, Row, Table, counted
+from fdcell.results.display.shown import Tabular
 from fdcell.work import Order, SeparateChunks, fingerprint
 
 if TYPE_CHECKING:
@@ -33,7 +35,18 @@ class Sweep(Answer, Tabular):
 
     def plot(self, x: str | None = None) -> "Figure":
         """The metrics against the field `x`, by default that with the most values, in plotly."""
-        return curve_chart(self, x)
+        from fdcell.results.display.charts import draw_curves  # noqa: PLC0415 (plotly is slow)
+
+        quantities = {name: METRICS[name].quantity for name in self.rows[0] if name in METRICS}
+        return draw_curves(self.rows, quantities, x)
+
+    def _rows(self) -> Sequence[Row]:
+        return self.rows
+
+    def _report(self) -> Report:
+        fields = [name for name in self.rows[0] if name not in METRICS]
+        answer = f"A sweep of {counted(len(self.rows), 'point')} over {', '.join(fields)}."
+        return self._report_of(answer, Table(self.rows), varied=fields)
 
 
 def sweep_from_columns(table: Columns) -> Sweep:

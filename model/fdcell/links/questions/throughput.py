@@ -11,6 +11,7 @@ from fdcell.links.power_law.hops import Uplink
 from fdcell.links.power_law.sources import Hop
 from fdcell.numerics.arrays import nullable
 from fdcell.results.answers import Answer, Note, Question
+from fdcell.results.display.report import Report, Table, number
 from fdcell.results.notes import distinct
 
 _NO_DENSITY_WORKS = Note(
@@ -57,6 +58,18 @@ class Throughput(Answer):
     """2·P₁P₂ over the product of the two half-duplex hops."""
     max_density_per_km2: float | None
     """Corollary 2: the largest density with min_gain ≥ 1. Null unless N_R = 1, or if none works."""
+
+    def _report(self) -> Report:
+        gain = "has no value" if self.gain is None else f"is {number(self.gain)}"
+        answer = f"By the paper's measure, the uplink's gain over half duplex {gain}."
+        names = [
+            *("gain", "min_gain", "end_to_end_gain", "max_density_per_km2"),
+            *("full_duplex_bps_per_hz", "half_duplex_bps_per_hz"),
+            *("uplink_success", "half_duplex_uplink_success"),
+        ]
+        return self._report_of(
+            answer, Table([{"field": n, "value": getattr(self, n)} for n in names])
+        )
 
 
 _METRICS = {

@@ -14,6 +14,7 @@ from fdcell.links.curves.reception import Reception
 from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics
 from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.links.metrics.verdict_rule import (
+    SOURCE_LABELS,
     USABLE_BPS_PER_HZ,
     HopRates,
     SourceName,
@@ -27,6 +28,7 @@ from fdcell.links.metrics.verdict_words import HopFindings, summarise
 from fdcell.numerics.arrays import nullable
 from fdcell.numerics.decibels import from_db
 from fdcell.results.answers import Answer, Note, Output, Question
+from fdcell.results.display.report import Report, Table, number
 from fdcell.results.notes import distinct
 
 _STEPS_PER_DB = 1000
@@ -68,6 +70,28 @@ class Verdict(Answer, CellMetrics, _Finding):
     """What the base station hears, worst first."""
     downlink_limits: list[Limit]
     """What the downlink node hears, worst first."""
+
+    def _report(self) -> Report:
+        unit, rows = self._rate_unit, []
+        for hop in HOPS:
+            limits = getattr(self, f"{hop}_limits")
+            rows.append(
+                {
+                    "hop": hop,
+                    f"rate_{unit}": getattr(self, f"{hop}_rate_{unit}"),
+                    "in half duplex": getattr(self, f"half_duplex_{hop}_rate_{unit}"),
+                    "success": getattr(self, f"{hop}_success"),
+                    "worst source": SOURCE_LABELS[limits[0].source] if limits else None,
+                }
+            )
+        needed_db, gain = self.attenuation_needed_db, vars(self)["rate_gain"]
+        needed = (
+            "No si_attenuation_db makes it pay."
+            if needed_db is None
+            else f"It pays from si_attenuation_db = {needed_db:g}."
+        )
+        gained = "" if gain is None else f"The rate gain is {number(gain)}. "
+        return self._report_of(self.summary, Table(rows), gained + needed)
 
 
 def _attenuation_needed_db(

@@ -8,7 +8,7 @@ from fdcell.inputs.scenario import PAPER_SCENARIO, ScenarioLike
 from fdcell.links.simulation.plan import Plan
 from fdcell.links.simulation.request import SimulationRequest
 from fdcell.links.simulation.results import Combiner, EngineName, SimulatedPoint, Simulation
-from fdcell.results.display import progress_bar
+from fdcell.results.display.progress import progress_bar
 
 
 def _complete(

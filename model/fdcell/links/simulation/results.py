@@ -1,17 +1,25 @@
 """What a simulation reports."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
 
+from fdcell.inputs.radio import HOPS
 from fdcell.inputs.scenario import Scenario
+from fdcell.links.metrics.definitions import METRICS
 from fdcell.results.answers import Answer, Output
-from fdcell.results.display import Tabular, curve_chart
-from fdcell.results.estimates import Estimate
+from fdcell.results.display.report import Report, Row, Table, counted
+from fdcell.results.display.shown import Tabular
+from fdcell.results.display.style import Quantity
+from fdcell.results.estimates import Estimate, with_interval
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 EngineName = Literal["fast", "channel"]
 Combiner = Literal["pzf", "mmse"]
+
+_SUCCESSES = (*HOPS, "end_to_end")
+_RATES = [f"{hop}_rate_{unit}" for unit in ("bps_per_hz", "mbps") for hop in HOPS]
 
 
 class SinrPercentile(Output):
@@ -79,4 +87,57 @@ class Simulation(Answer, Tabular):
 
     def plot(self, x: str | None = None) -> "Figure":
         """The successes and any rates with their intervals, drawn as `Sweep.plot` draws."""
-        return curve_chart(self, x)
+        from fdcell.results.display.charts import draw_curves  # noqa: PLC0415 (plotly is slow)
+
+        quantities = {
+            name: METRICS[name].quantity
+            if name in METRICS
+            else Quantity(f"Success probability, {name}", "probability")
+            for name in self._estimated
+        }
+        return draw_curves(self._rows(), quantities, x, "Simulated, with 95% intervals")
+
+    @property
+    def _estimated(self) -> list[str]:
+        """The fields that hold an `Estimate` at some point."""
+        return [
+            *_SUCCESSES,
+            *(rate for rate in _RATES if any(getattr(p, rate) for p in self.points)),
+        ]
+
+    def _rows(self) -> Sequence[Row]:
+        names, rows = self._estimated, []
+        for point in self.points:
+            row = {name: getattr(point.scenario, name) for name in self.axis_fields}
+            row["trials"] = point.trials
+            for name in names:
+                estimate = getattr(point, name) or dict.fromkeys(Estimate.model_fields)
+                row |= {f"{name}_{part}": value for part, value in dict(estimate).items()}
+            for each in point.sinr_percentiles or []:
+                row[f"uplink_sinr_p{each.percent:.15g}_db"] = each.uplink_db
+                row[f"downlink_sinr_p{each.percent:.15g}_db"] = each.downlink_db
+            rows.append(row)
+        return rows
+
+    def _report(self) -> Report:
+        fields, points, names = self.axis_fields, self.points, self._estimated
+        method = (
+            f"{counted(sum(point.trials for point in points), 'trial')}, with "
+            f"engine={self.engine!r}, combiner={self.combiner!r} and seed={self.seed}."
+        )
+        percentiles = [name for name in self._rows()[0] if "_sinr_" in name]
+        if fields:
+            answer = f"Simulated success at {counted(len(points), 'point')}, with 95% intervals."
+            rows = [
+                {**row, **{name: with_interval(getattr(point, name)) for name in names}}
+                for row, point in zip(self._rows(), points, strict=True)
+            ]
+            table = Table(rows, [*fields, *names, *percentiles])
+            return self._report_of(answer, table, method, varied=fields)
+        (point,) = points
+        up, down, both = (with_interval(getattr(point, name)) for name in _SUCCESSES)
+        answer = f"Simulated success (95% intervals): uplink {up}, downlink {down}, both {both}."
+        tables = [Table([{"of": name, **dict(getattr(point, name))} for name in names])]
+        if point.sinr_percentiles:
+            tables.append(Table([dict(each) for each in point.sinr_percentiles]))
+        return self._report_of(answer, *tables, method)

@@ -1,11 +1,11 @@
-"""Sweeps and simulations as curves, with a panel for each unit.
+"""Rows over a grid of scenarios as curves, with a panel for each unit.
 
 A result does not hold its axes, so they are found again from its rows. One that was read back
 from JSON is then drawn just the same.
 """
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +13,9 @@ from plotly.colors import sample_colorscale
 from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
-from fdcell import Scenario, Simulation, Sweep
-from fdcell.links.metrics.definitions import METRICS
-from fdcell.results.display.report import number
-from fdcell.results.display.rows import SUCCESSES, Row, estimated, rows_of
-from fdcell.results.display.style import COLOURS, LAYOUT, SCALE, metric_title, with_unit
+from fdcell.inputs.scenario import Scenario
+from fdcell.results.display.report import Row, number
+from fdcell.results.display.style import COLOURS, LAYOUT, SCALE, Quantity, with_unit
 
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x")
@@ -34,7 +32,7 @@ _UNIT_TITLES = {
 _FIELDS = Scenario.model_json_schema()["properties"]
 
 
-class _Axis(NamedTuple):
+class _MovedFields(NamedTuple):
     """Fields that move together, and their distinct values."""
 
     fields: list[str]
@@ -62,15 +60,15 @@ class _Axis(NamedTuple):
         return "log" if log < linear else "linear"
 
 
-def _axes(rows: Sequence[Row]) -> list[_Axis]:
+def _axes(rows: Sequence[Row]) -> list[_MovedFields]:
     together: dict[tuple[Any, ...], list[str]] = {}
     for name in rows[0]:
         if name in _FIELDS:
             together.setdefault(tuple(row[name] for row in rows), []).append(name)
-    return [_Axis(names, list(dict.fromkeys(column))) for column, names in together.items()]
+    return [_MovedFields(names, list(dict.fromkeys(column))) for column, names in together.items()]
 
 
-def _along(axes: Sequence[_Axis], x: str | None) -> _Axis | None:
+def _along(axes: Sequence[_MovedFields], x: str | None) -> _MovedFields | None:
     if x is None:
         return max(
             reversed(axes),
@@ -89,25 +87,18 @@ def _label(value: object) -> str:
     return number(value, 6) if isinstance(value, float) else str(value)
 
 
-def _unit(name: str) -> str:
-    return "probability" if name in SUCCESSES else METRICS[name].unit
-
-
-def _panels(names: Sequence[str], other_axes: int) -> list[list[str]]:
+def _panels(quantities: Mapping[str, Quantity], other_axes: int) -> list[list[str]]:
     """Quantities of one unit share a panel, while colours and dashes can tell all curves apart."""
     by_unit: dict[str, list[str]] = {}
-    for name in names:
-        by_unit.setdefault(_unit(name), []).append(name)
+    for name, quantity in quantities.items():
+        by_unit.setdefault(quantity.unit, []).append(name)
     if other_axes > 1 or (other_axes and max(map(len, by_unit.values())) > len(_DASHES)):
-        return [[name] for name in names]
+        return [[name] for name in quantities]
     return list(by_unit.values())
 
 
-def _panel_title(names: Sequence[str]) -> str:
-    first, unit = names[0], _unit(names[0])
-    if len(names) > 1:
-        return with_unit(_UNIT_TITLES.get(unit, "Rate"), unit)
-    return metric_title(first) if first in METRICS else f"Success probability, {first}"
+def _panel_title(first: Quantity, *others: Quantity) -> str:
+    return with_unit(_UNIT_TITLES.get(first.unit, "Rate"), first.unit) if others else first.title
 
 
 def _heights(rows: Sequence[Row], name: str) -> dict[str, Any]:
@@ -122,7 +113,7 @@ def _heights(rows: Sequence[Row], name: str) -> dict[str, Any]:
     return {"y": y.tolist(), "error_y": bars}
 
 
-def _positions(rows: Sequence[Row], along: _Axis | None, name: str) -> dict[str, Any]:
+def _positions(rows: Sequence[Row], along: _MovedFields | None, name: str) -> dict[str, Any]:
     """A trace's x. Only numbers are joined by lines."""
     if along is None:
         return {"x": [name], "mode": "markers"}
@@ -138,12 +129,14 @@ def _colours(count: int) -> Sequence[str]:
     return list(sample_colorscale(SCALE, np.linspace(0, 0.9, count).tolist()))
 
 
-def draw(result: Sweep | Simulation, x: str | None) -> Figure:
-    """Colour follows the longest other axis, and dashes the next, or else the quantity."""
-    rows = rows_of(result)
-    simulated = isinstance(result, Simulation)
-    names = estimated(result) if isinstance(result, Simulation) else [*filter(METRICS.get, rows[0])]
-    axes = _axes(rows)
+def draw_curves(
+    rows: Sequence[Row], quantities: Mapping[str, Quantity], x: str | None, *captions: str
+) -> Figure:
+    """The `quantities` against the scenario field `x`, under a title that starts with `captions`.
+
+    Colour follows the longest other axis, and dashes the next, or else the quantity.
+    """
+    names, axes = list(quantities), _axes(rows)
     along = _along(axes, x)
     fixed = [axis for axis in axes if axis is not along and len(axis.values) == 1]
     others = [axis for axis in axes if axis is not along and len(axis.values) > 1]
@@ -154,7 +147,7 @@ def draw(result: Sweep | Simulation, x: str | None) -> Figure:
     for row in rows:
         curves.setdefault(tuple(a.values.index(row[a.fields[0]]) for a in others), []).append(row)
 
-    panels = _panels(names, len(others))
+    panels = _panels(quantities, len(others))
     is_named = not others or len(panels) < len(names)
     colours = _colours(len(others[0].values) if others else len(names))
     figure = make_subplots(
@@ -162,7 +155,8 @@ def draw(result: Sweep | Simulation, x: str | None) -> Figure:
     )
     in_legend = set()
     for panel_number, panel in enumerate(panels, 1):
-        title = "<br>".join(textwrap.wrap(_panel_title(panel), _TITLE_LENGTH))
+        title = _panel_title(*(quantities[name] for name in panel))
+        title = "<br>".join(textwrap.wrap(title, _TITLE_LENGTH))
         figure.update_yaxes(title=title, row=panel_number)
         for places, curve in sorted(curves.items()):
             labels = [_label(a.values[i]) for a, i in zip(others, places, strict=True)]
@@ -192,7 +186,7 @@ def draw(result: Sweep | Simulation, x: str | None) -> Figure:
     about = [" = ".join([*axis.fields, _label(axis.values[0])]) for axis in fixed]
     return figure.update_layout(
         **LAYOUT,
-        title=", ".join(["Simulated, with 95% intervals"] * simulated + about),
+        title=", ".join([*captions, *about]),
         height=_PANEL_HEIGHT_PX * len(panels) + 170,
         showlegend=bool(along) and len(in_legend) > 1,
         legend_title=",<br>".join(" = ".join(axis.fields) for axis in others),

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from fdcell.inputs.scenario import Scenario
 from fdcell.inputs.site import Site
 
+Row = Mapping[str, Any]
+
 _WIDTH = 100
 _TEXT_ROWS, _HTML_ROWS = 10, 30
 """A longer table shows only its two ends."""
@@ -25,6 +27,11 @@ def number(value: float, digits: int = 4) -> str:
     while digits < 10 and value != 1 and f"{value:.{digits}g}" == "1":
         digits += 1
     return f"{float(f'{value:.{digits}g}'):.12g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 site" or "1,200 sites"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _plain(text: str) -> str:
@@ -48,7 +55,7 @@ def _wrapped(paragraph: str) -> str:
 class Table(NamedTuple):
     """Rows with the same keys. By default, all of those are shown."""
 
-    rows: Sequence[Mapping[str, Any]]
+    rows: Sequence[Row]
     columns: Sequence[str] = ()
 
     def _cells(self, most_rows: int) -> list[list[str]]:

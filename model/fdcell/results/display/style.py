@@ -1,8 +1,6 @@
 """What all charts share."""
 
-from typing import Any
-
-from fdcell.links.metrics.definitions import METRICS
+from typing import Any, NamedTuple
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 """Okabe and Ito's, which colour-blind readers can tell apart, less the yellow."""
@@ -15,6 +13,13 @@ def with_unit(title: str, unit: str | None) -> str:
     return title if unit in (None, "probability", "ratio") else f"{title} ({unit})"
 
 
-def metric_title(name: str) -> str:
-    """The metric in words, with its unit."""
-    return with_unit(METRICS[name].description, METRICS[name].unit)
+class Quantity(NamedTuple):
+    """What a chart says of a column."""
+
+    description: str
+    unit: str
+
+    @property
+    def title(self) -> str:
+        """The description with the unit."""
+        return with_unit(self.description, self.unit)

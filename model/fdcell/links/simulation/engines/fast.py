@@ -35,7 +35,7 @@ _BATCH_CELLS = 1 << 17
 _MAX_SINGLE_PRECISION_ORDER = 32
 _MIN_SINGLE_PRECISION_BIAS = 2e-7
 _MAX_SINGLE_PRECISION_SCALE = 1e7
-"""A rate's threshold further above the scenario's would magnify the faintest burden that is kept."""
+"""A rate's threshold further above the scenario's would magnify the faintest burden kept."""
 _MIN_SINGLE_PRECISION_DENSITY_PER_KM2 = 1e-12
 """With shadowing, distances in a sparser network overflow."""
 

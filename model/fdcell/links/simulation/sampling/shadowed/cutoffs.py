@@ -95,7 +95,8 @@ def log_cutoff(
     """One receiver's highest cutoff that keeps within `bias`, and whether too many cells are above.
 
     Each of `estimates` is the thresholds that one estimate averages over, as multiples of the one
-    that burdens are for. However little the hop feels them, `min_cells` nodes stay above the cutoff.
+    that burdens are for. However little the hop feels them, `min_cells` nodes stay above the
+    cutoff.
     """
     origin = max(
         each.states(np.array([each.near_radius**2]))[-1].log_gain.item() for each in interferers

@@ -50,8 +50,8 @@ def _weak_means(interferer: Interferer, edges: Array) -> tuple[Array, float]:
 def _moments(window: ShadowedWindow, index: int) -> tuple[float, Array]:
     """One link's undrawn mean burden, and its covariance with each link's burden.
 
-    The mean is that of all its weak burdens, a plain integral over distance, less those in cells that
-    are drawn for another reason. Only that small part bears the error of the net.
+    The mean is that of all its weak burdens, a plain integral over distance, less those in cells
+    that are drawn for another reason. Only that small part bears the error of the net.
     """
     interferer = window.interferers[index]
     edges = _rings(interferer)
