@@ -11,7 +11,7 @@ from fastapi.middleware.cors import CORSMiddleware
 
 from fdcell.site_lists.request import SitesRequest
 from fdcell_service.compute.lanes import Compute
-from fdcell_service.http.cross_origin import RefuseOtherSites
+from fdcell_service.http.cross_origin import RefuseOtherOrigins
 from fdcell_service.http.downloads import NOTES_HEADER
 from fdcell_service.http.head_requests import AnswerHead
 from fdcell_service.http.observability import REQUEST_ID_HEADER, Metrics, ObserveRequests
@@ -110,7 +110,7 @@ def create_app(settings: Settings) -> FastAPI:
     # Each of these wraps those before it.
     app.add_middleware(AnswerHead)
     if not settings.api_keys:
-        app.add_middleware(RefuseOtherSites, settings=settings)
+        app.add_middleware(RefuseOtherOrigins, settings=settings)
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,

@@ -21,10 +21,10 @@ _TEXT_OPTIONS = {
     *("ssl_certfile", "ssl_keyfile", "ssl_password"),
 }
 """The client passes on as text whatever it has no parser for. Its other options need objects."""
-_Rule = tuple[Callable[[Any], object], str]
-_SECONDS: _Rule = (lambda seconds: 0 < seconds < math.inf, "a number of seconds above 0")
-_COUNT: _Rule = (lambda count: count > 0, "a whole number above 0")
-_RULES: dict[str, _Rule] = {
+_OptionCheck = tuple[Callable[[Any], object], str]
+_SECONDS: _OptionCheck = (lambda seconds: 0 < seconds < math.inf, "a number of seconds above 0")
+_COUNT: _OptionCheck = (lambda count: count > 0, "a whole number above 0")
+_RULES: dict[str, _OptionCheck] = {
     "db": (lambda number: number >= 0, "a whole number from 0"),
     "port": (lambda port: 0 < int(port) < 1 << 16, "a port number"),
     "protocol": (lambda number: number in (2, 3), "2 or 3"),

@@ -19,7 +19,7 @@ else:
 _POWER_LAW_ONLY = ("power_law",)
 
 
-class Receiver(NamedTuple):
+class ReceiverFields(NamedTuple):
     """The three scenario fields that say how one receiver spends its antennas."""
 
     antennas: str
@@ -28,8 +28,8 @@ class Receiver(NamedTuple):
 
 
 RECEIVERS = (
-    Receiver("bs_rx_antennas", "bs_cancel_si", "bs_cancel_nearest"),
-    Receiver("downlink_rx_antennas", "downlink_cancel_inter_node", "downlink_cancel_nearest"),
+    ReceiverFields("bs_rx_antennas", "bs_cancel_si", "bs_cancel_nearest"),
+    ReceiverFields("downlink_rx_antennas", "downlink_cancel_inter_node", "downlink_cancel_nearest"),
 )
 
 

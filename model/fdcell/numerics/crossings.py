@@ -11,7 +11,7 @@ _MAX_EXTREMES = 4
 _EXTREME_STEPS = 28
 
 
-class Curve:
+class SampledFunction:
     """A function sampled at more and more points. NaN means that it has no value there.
 
     Values that differ by less than `rounding`, as a share of their size, can't be told apart. With

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from fdcell.site_files.options import edges_of
 from fdcell.site_files.records import Record
 from fdcell.site_files.refusals import SiteFileError, Suggestion, doubt, listed, quoted
-from fdcell.site_files.table import Row, Table
+from fdcell.site_files.table import FileRow, FileTable
 
 _MAX_VALUES_COUNTED = 1000
 _VALUES_SHOWN = 8
@@ -20,7 +20,7 @@ def _folded(text: str) -> str:
 class RowFilter:
     """Keeps the rows that have one of the wanted values in each column named."""
 
-    def __init__(self, table: Table, conditions: list[str]) -> None:
+    def __init__(self, table: FileTable, conditions: list[str]) -> None:
         self.left_out = 0
         self._names, self._conditions = table.columns, conditions
         self._wanted: dict[int, set[str]] = {}
@@ -31,7 +31,7 @@ class RowFilter:
             values.add(_folded(condition[len(name) + 1 :]))
         self._seen: dict[int, Counter[str]] = {column: Counter() for column in self._wanted}
 
-    def apply(self, rows: Iterator[Row]) -> Iterator[Row]:
+    def apply(self, rows: Iterator[FileRow]) -> Iterator[FileRow]:
         """The rows that match, and those whose cells can't be trusted to say."""
         for row in rows:
             if row.fault or all(_folded(row.cell(c)) in v for c, v in self._wanted.items()):

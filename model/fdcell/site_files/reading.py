@@ -18,7 +18,7 @@ from fdcell.site_files.positions.framing import Frame, frame_of
 from fdcell.site_files.records import Record, RecordReader
 from fdcell.site_files.refusals import SiteFileError, Suggestion, doubt, listed, quoted
 from fdcell.site_files.results import SiteImport, SkippedRow
-from fdcell.site_files.table import SAMPLE_ROWS, Row, Table
+from fdcell.site_files.table import SAMPLE_ROWS, FileRow, FileTable
 
 MAX_SKIPPED_LISTED = 10_000
 _MAX_UNPLACED_ROWS = 100_000
@@ -39,14 +39,14 @@ class _Skipped:
         return [Note(code="many_skipped", message=message)] if self.count > len(self.rows) else []
 
 
-def _has_positions(table: Table, options: ImportOptions) -> bool:
+def _has_positions(table: FileTable, options: ImportOptions) -> bool:
     sample, named = table.sample(), list(filter(None, options.position_columns))
     if named:
         return bool(sample) and all(table.find(name) is not None for name in named)
     return any(candidate.values(sample) for candidate in candidates_in(table, sample))
 
 
-def _named_by(sheet: str, tables: list[Table]) -> list[Table]:
+def _named_by(sheet: str, tables: list[FileTable]) -> list[FileTable]:
     """The table of this name, or those within the archive's file of this name."""
     wanted = sheet.strip().casefold()
     opened = [((t.sheet or "").strip().casefold(), t) for t in tables if t.is_opened]
@@ -58,7 +58,7 @@ def _named_by(sheet: str, tables: list[Table]) -> list[Table]:
     return named
 
 
-def _choose_sheet(tables: list[Table], options: ImportOptions) -> Table:
+def _choose_sheet(tables: list[FileTable], options: ImportOptions) -> FileTable:
     if options.sheet and any(table.sheet for table in tables):
         tables = _named_by(options.sheet, tables)
     filled = [table for table in tables if table.fault or table.sample()]
@@ -87,7 +87,7 @@ def _choose_sheet(tables: list[Table], options: ImportOptions) -> Table:
     return likely[0]
 
 
-def _later_sample(table: Table, candidate: Candidate) -> list[Row]:
+def _later_sample(table: FileTable, candidate: Candidate) -> list[FileRow]:
     """For a list that is sorted with its unplaced sites first."""
     rows = table.sample(_MAX_UNPLACED_ROWS)
     placed = [rows[i] for i in candidate.values(rows) if not rows[i].fault][:SAMPLE_ROWS]
@@ -100,7 +100,7 @@ def _later_sample(table: Table, candidate: Candidate) -> list[Row]:
     return placed
 
 
-def _records(rows: Iterable[Row], reader: RecordReader, skipped: _Skipped) -> list[Record]:
+def _records(rows: Iterable[FileRow], reader: RecordReader, skipped: _Skipped) -> list[Record]:
     records = []
     for row in rows:
         try:
@@ -157,7 +157,7 @@ def _site(record: Record, *, on_earth: bool, is_own: bool) -> Site:
     return Site.model_validate({"id": record.id, **position, **overrides})
 
 
-def _import_table(table: Table, options: ImportOptions, sheets: list[str]) -> SiteImport:
+def _import_table(table: FileTable, options: ImportOptions, sheets: list[str]) -> SiteImport:
     if table.fault:
         raise SiteFileError(table.fault)
     row_filter = RowFilter(table, options.where)

@@ -13,7 +13,7 @@ from fdcell.site_files.options import LOCAL, ImportOptions
 from fdcell.site_files.positions import notation
 from fdcell.site_files.positions.framing import Frame
 from fdcell.site_files.refusals import listed, quoted
-from fdcell.site_files.table import Row, Table
+from fdcell.site_files.table import FileRow, FileTable
 
 _MAX_METRES = 1e8
 _GUARDED_FORMULA = re.compile(r"'+\s*[-=+@\t\r\n＝＋－＠]")
@@ -33,7 +33,7 @@ class Record(NamedTuple):
     overrides: tuple[float | None, ...]
 
 
-def _id_columns(table: Table, sample: Sequence[Row]) -> list[int]:
+def _id_columns(table: FileTable, sample: Sequence[FileRow]) -> list[int]:
     """The columns that may hold ids, best first."""
     ranked = []
     for column, name in enumerate(table.columns):
@@ -51,7 +51,7 @@ class RecordReader:
     """Reads the rows of one table."""
 
     def __init__(
-        self, table: Table, frame: Frame, options: ImportOptions, sample: Sequence[Row]
+        self, table: FileTable, frame: Frame, options: ImportOptions, sample: Sequence[FileRow]
     ) -> None:
         self._table, self._frame = table, frame
         self._overrides = {name: table.find(name) for name in OVERRIDES}
@@ -99,7 +99,7 @@ class RecordReader:
             raise ValueError(f"Its {role} {quoted(text)} is not from {low:,.0f} to {high:,.0f}.")
         return value
 
-    def _position(self, row: Row) -> tuple[float, float]:
+    def _position(self, row: FileRow) -> tuple[float, float]:
         east_text, north_text = self._frame.candidate.texts(row)
         if not (east_text.strip() or north_text.strip()):
             if not notation.is_blank(text := self._frame.candidate.east.text(row)):
@@ -111,7 +111,7 @@ class RecordReader:
             raise ValueError("Its position is 0, 0, which stands for an unknown one.")
         return east, north
 
-    def _override(self, row: Row, name: str, column: int | None) -> float | None:
+    def _override(self, row: FileRow, name: str, column: int | None) -> float | None:
         if column is None or notation.is_blank(text := row.cell(column)):
             return None
         low, high = NUMERIC_RANGES[name].low, NUMERIC_RANGES[name].high
@@ -123,7 +123,7 @@ class RecordReader:
             raise ValueError(f"Its {name} {quoted(text)} is not a number from {low:g} to {high:g}.")
         return value
 
-    def _site_id(self, row: Row) -> str | None:
+    def _site_id(self, row: FileRow) -> str | None:
         text = "" if self._id is None else row.cell(self._id)
         if not self._table.is_own:
             text = text.strip()
@@ -136,7 +136,7 @@ class RecordReader:
             self.notes.append(Note(code="ids_cut", message=message))
         return text[:MAX_ID_LENGTH] or None
 
-    def read(self, row: Row) -> Record:
+    def read(self, row: FileRow) -> Record:
         """Its values, or a `ValueError` that says why it is skipped."""
         if row.fault:
             raise ValueError(row.fault)

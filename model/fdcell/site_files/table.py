@@ -20,7 +20,7 @@ GEOMETRY = ("geometry.x", "geometry.y")
 _MAX_NAME_CHARS = 200
 
 
-class Row(NamedTuple):
+class FileRow(NamedTuple):
     """One record, as text."""
 
     number: int
@@ -53,12 +53,12 @@ def _distinct(names: Iterable[str]) -> list[str]:
 
 
 @dataclass
-class Table:
+class FileTable:
     """Named columns, and rows that can be gone through once."""
 
     format: Format
     columns: list[str]
-    rows: Iterator[Row]
+    rows: Iterator[FileRow]
     sheet: str | None = None
     hidden: bool = False
     crs: str | None = None
@@ -76,7 +76,7 @@ class Table:
         check_width(len(self.columns))
         self.columns = _distinct(self.columns)
 
-    def sample(self, size: int = SAMPLE_ROWS) -> list[Row]:
+    def sample(self, size: int = SAMPLE_ROWS) -> list[FileRow]:
         """The first rows, which stay in `rows`."""
         first = list(islice(self.rows, size))
         self.rows = chain(first, self.rows)

@@ -17,7 +17,7 @@ from fdcell.numerics.arrays import Array, Indices
 from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.results.columns import Column, Columns
 from fdcell.results.notes import distinct
-from fdcell.site_lists.interference import Network, SiteCells
+from fdcell.site_lists.interference import ListedSites, SiteCells
 from fdcell.site_lists.layout import LEAF_SITES
 from fdcell.site_lists.ring import NEAR_RADII
 
@@ -37,7 +37,7 @@ _NULL_AS_NEAR_SOURCES, _JUMPING_NULL_AS_NEAR_SOURCES = 6, 60
 class _SiteEvaluator(Evaluator):
     """Each point of the batch is a site, and other cells are the rest of its network."""
 
-    def __init__(self, network: Network, sites: Indices) -> None:
+    def __init__(self, network: ListedSites, sites: Indices) -> None:
         super().__init__(network.scenario)
         self._has_fast_path = False
         self._network, self._sites = network, sites
@@ -56,7 +56,7 @@ class _SiteEvaluator(Evaluator):
 class SiteChunks:
     """The chunks of one network. It holds arrays only, and so little memory."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: ListedSites) -> None:
         self.network = network
         self._samples = float(max(map(samples, hop_sizes(network.scenario))))
 

@@ -26,7 +26,7 @@ _NODES = chebyshev.chebpts1(_GRID)
 _TO_NODE_WEIGHTS = np.linalg.inv(chebyshev.chebvander(_NODES, _GRID - 1))
 
 
-class Sources(NamedTuple):
+class Transmitters(NamedTuple):
     """Single sites first, then the sources that stand for whole cells."""
 
     position_m: Array
@@ -80,14 +80,18 @@ class Clusters:
             shares.T @ self._weights[sites],
         )
 
-    def sources_for(self, sites: Indices, clearance_m: Callable[[Array, Array], Array]) -> Sources:
+    def sources_for(
+        self, sites: Indices, clearance_m: Callable[[Array, Array], Array]
+    ) -> Transmitters:
         """All sites, as some neighbouring `sites` hear them.
 
         `clearance_m` takes cells' distances as (cell, site) and their radii as (cell, 1), and gives
         how far each centre is from anything not smooth.
         """
         if self._layout.size <= DIRECT_SITES:
-            return Sources(self._layout.position_m, self._weights, np.arange(self._layout.size))
+            return Transmitters(
+                self._layout.position_m, self._weights, np.arange(self._layout.size)
+            )
         own_m, open_nodes = self._layout.tree.data[sites], np.zeros(1, dtype=np.intp)
         leaves, whole = [], []
         while len(open_nodes):
@@ -106,4 +110,4 @@ class Clusters:
         parts = [(self._layout.position_m[single], self._weights[single])]
         parts += [self._summed[node] for node in whole]
         position_m, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
-        return Sources(position_m, weights, single)
+        return Transmitters(position_m, weights, single)

@@ -114,7 +114,7 @@ def _log_factor(deficit: Samples) -> Samples:
     return log
 
 
-class _Grid:
+class _DistanceBins:
     """The table's cells, and the nodes of each cell's cubic."""
 
     def __init__(self, bs: Heard, uplink: Heard, ring_m: float, stop_m: float) -> None:
@@ -160,8 +160,8 @@ class _Grid:
 
 
 @lru_cache(maxsize=4)
-def _grid(bs: Heard, uplink: Heard, ring_m: float, stop_m: float) -> _Grid:
-    return _Grid(bs, uplink, ring_m, stop_m)
+def _grid(bs: Heard, uplink: Heard, ring_m: float, stop_m: float) -> _DistanceBins:
+    return _DistanceBins(bs, uplink, ring_m, stop_m)
 
 
 class Factors:

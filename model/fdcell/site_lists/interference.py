@@ -29,7 +29,7 @@ _NULLING_MARGIN = 1.001
 """Covers the ties, and the difference between a straight line and the ground."""
 
 
-class Network:
+class ListedSites:
     """A scenario on a list of sites, with what all its chunks share."""
 
     def __init__(self, scenario: Scenario, sites: Sequence[Site]) -> None:
@@ -120,7 +120,7 @@ class SiteCells:
     Receivers null what the scenario says, or nothing.
     """
 
-    def __init__(self, network: Network, sites: Indices) -> None:
+    def __init__(self, network: ListedSites, sites: Indices) -> None:
         self._network = network
         self._blocks = np.split(sites, range(LEAF_SITES, len(sites), LEAF_SITES))
 

@@ -19,7 +19,7 @@ from fdcell.results.columns import Column, Columns
 from fdcell.results.display.progress import each_with_progress
 from fdcell.results.notes import distinct
 from fdcell.site_lists.chunks import SiteChunks
-from fdcell.site_lists.interference import Network
+from fdcell.site_lists.interference import ListedSites
 from fdcell.site_lists.results import Percentiles, SiteRow, Sites, SiteSummary, summarise_sites
 from fdcell.work import Order, SeparateChunks, fingerprint
 
@@ -73,7 +73,7 @@ class SitesRequest(Question):
     @cached_property
     def chunks(self) -> SiteChunks:
         """The work."""
-        return SiteChunks(Network(self.scenario, self.sites))
+        return SiteChunks(ListedSites(self.scenario, self.sites))
 
     @property
     def chunk_count(self) -> int:

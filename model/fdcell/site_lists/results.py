@@ -28,7 +28,7 @@ _GIVEN: dict[str, Any] = {
 _GivenSite = create_model("_GivenSite", __base__=Output, **_GIVEN)
 
 
-class _Finding(Output):
+class _SiteFinding(Output):
     verdict: VerdictName
     uplink_limit: SourceName | None
     """The source whose silence would raise the uplink's rate most; null if it hears nothing."""
@@ -36,7 +36,7 @@ class _Finding(Output):
     """The same for the downlink."""
 
 
-class SiteRow(CellMetrics, _Finding, _GivenSite):
+class SiteRow(CellMetrics, _SiteFinding, _GivenSite):
     """One site as it was given, and how its cell fares."""
 
     nearest_id: str | None
@@ -61,7 +61,7 @@ _MEANS = [name for name, metric in CELL_METRICS.items() if metric.unit not in ("
 _Means = create_model("_Means", __base__=Output, **answer_fields(_MEANS))
 
 
-class _Counts(Output):
+class _Totals(Output):
     sites: int
     by_verdict: dict[str, int]
     """How many sites have each verdict."""
@@ -71,7 +71,7 @@ class _Counts(Output):
     """The whole network's total rate over that in half duplex."""
 
 
-class SiteSummary(_Means, _Counts):
+class SiteSummary(_Means, _Totals):
     """The whole list. Rates and successes are means over its sites."""
 
     percentiles: dict[str, Percentiles]

@@ -21,7 +21,7 @@ from fdcell.site_lists.files import write_sites
 from fdcell.site_lists.request import SitesRequest
 from fdcell_service.cli.computing import answer_on_cores
 from fdcell_service.cli.flags import with_flags
-from fdcell_service.cli.sites_report import Report, printable
+from fdcell_service.cli.sites_report import Printer, printable
 from fdcell_service.http.json_bodies import parse_object
 from fdcell_service.launch import StartupError
 
@@ -91,7 +91,7 @@ def run_sites(
     workers: int,
 ) -> None:
     """Read `file` with the options `reading`, compute, save and report."""
-    file_format, scenario, report = None, Scenario(), Report()
+    file_format, scenario, report = None, Scenario(), Printer()
     if output:
         with _blaming(f"--output {output}"):
             file_format = _output_format(output, [file, scenario_path or file])

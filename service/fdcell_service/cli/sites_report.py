@@ -88,7 +88,7 @@ def _figures(header: str) -> Column:
     return Column(header, justify="right", no_wrap=True)
 
 
-class Report:
+class Printer:
     """Prints to standard output."""
 
     def __init__(self) -> None:

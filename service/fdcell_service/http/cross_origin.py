@@ -75,7 +75,7 @@ def _was_preflighted(headers: Headers) -> bool:
     return media_type in _PREFLIGHTED_TYPES or "x-requested-with" in headers
 
 
-class RefuseOtherSites:
+class RefuseOtherOrigins:
     """Answers 403 to what may come from another site's page."""
 
     def __init__(self, app: ASGIApp, settings: Settings) -> None:

@@ -19,7 +19,7 @@ MEDIA_TYPES = {"json": "application/json", "csv": "text/csv", "geojson": "applic
 """By format, which is also the file's extension."""
 
 
-class Table(NamedTuple):
+class Download(NamedTuple):
     """An answer as a file, and the codes of the notes that it may have no room for."""
 
     content: bytes
@@ -34,22 +34,22 @@ class Table(NamedTuple):
         return Response(self.content, headers=headers, media_type=MEDIA_TYPES[file_format])
 
 
-def to_table(
+def csv_download(
     rows: Iterable[Mapping[str, object]], notes: Sequence[Note], decimal: DecimalMark = "point"
-) -> Table:
+) -> Download:
     """The rows as CSV."""
-    return Table(to_csv(rows, decimal), [note.code for note in notes])
+    return Download(to_csv(rows, decimal), [note.code for note in notes])
 
 
-def rows_table(answer: Sweep | PathLoss, decimal: DecimalMark) -> Table:
+def rows_download(answer: Sweep | PathLoss, decimal: DecimalMark) -> Download:
     """An answer's rows as CSV."""
-    return to_table(rows_of(answer), answer.notes, decimal)
+    return csv_download(rows_of(answer), answer.notes, decimal)
 
 
-def simulation_table(result_json: str | bytes, decimal: DecimalMark = "point") -> Table:
+def simulation_download(result_json: str | bytes, decimal: DecimalMark = "point") -> Download:
     """One row a point: the axis fields, trials, the estimates, and any rates and percentiles."""
     result = Simulation.model_validate_json(result_json)
-    return to_table(rows_of(result), result.notes, decimal)
+    return csv_download(rows_of(result), result.notes, decimal)
 
 
 def _quality(accept: str, media_type: str) -> float:

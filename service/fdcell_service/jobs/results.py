@@ -12,32 +12,32 @@ from fdcell.results.csv_text import DecimalMark
 from fdcell.results.files import FileFormat
 from fdcell.site_lists.request import SitesWork, sites_from_columns
 from fdcell_service.compute.site_bodies import sites_file
-from fdcell_service.http.downloads import Table, rows_table, simulation_table
+from fdcell_service.http.downloads import Download, rows_download, simulation_download
 
 
 class ResultFiles(NamedTuple):
     """How one kind's stored results become files."""
 
-    render: Callable[[bytes, FileFormat, DecimalMark], Table]
+    render: Callable[[bytes, FileFormat, DecimalMark], Download]
     formats: tuple[FileFormat, ...]
     cost_per_byte_s: float
     """Of the slowest format. It decides where the file is made."""
     is_stored_as_json: bool = False
 
 
-def _simulation(stored: bytes, _: FileFormat, decimal: DecimalMark) -> Table:
-    return simulation_table(stored, decimal)
+def _simulation(stored: bytes, _: FileFormat, decimal: DecimalMark) -> Download:
+    return simulation_download(stored, decimal)
 
 
-def _sweep(stored: bytes, file_format: FileFormat, decimal: DecimalMark) -> Table:
+def _sweep(stored: bytes, file_format: FileFormat, decimal: DecimalMark) -> Download:
     answer = sweep_from_columns(Columns.unpack(stored))
     if file_format == "csv":
-        return rows_table(answer, decimal)
-    return Table(to_json(answer), [note.code for note in answer.notes])
+        return rows_download(answer, decimal)
+    return Download(to_json(answer), [note.code for note in answer.notes])
 
 
-def _sites(stored: bytes, file_format: FileFormat, decimal: DecimalMark) -> Table:
-    return Table(*sites_file(sites_from_columns(Columns.unpack(stored)), file_format, decimal))
+def _sites(stored: bytes, file_format: FileFormat, decimal: DecimalMark) -> Download:
+    return Download(*sites_file(sites_from_columns(Columns.unpack(stored)), file_format, decimal))
 
 
 RESULT_FILES = {

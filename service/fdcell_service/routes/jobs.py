@@ -17,7 +17,7 @@ from fdcell_service.http.downloads import (
     FORMAT_QUERY,
     MEDIA_TYPES,
     CsvDecimal,
-    Table,
+    Download,
     accepted_format,
 )
 from fdcell_service.http.guard import GuardedRoute
@@ -117,7 +117,7 @@ async def get_job_result(
     stored = await _stored_result(job.gateway, record)
     if file_format == "json" and files.is_stored_as_json:
         return Response(stored, media_type=MEDIA_TYPES["json"], headers={"Vary": "Accept"})
-    table: Table = await request.app.state.compute.run(
+    table: Download = await request.app.state.compute.run(
         partial(files.render, stored, file_format, decimal), files.cost_per_byte_s * len(stored)
     )
     return table.response(f"{record.kind}-{job.id}", file_format)

@@ -44,7 +44,7 @@ _SWAGGER_PAGE = """\
 </script>
 </html>
 """
-"""Its URLs are relative, so it loads behind any proxy. The header tells `other_sites.py` that a
+"""Its URLs are relative, so it loads behind any proxy. The header tells `cross_origin.py` that a
 POST is this page's own, even where a proxy has changed Host."""
 
 

@@ -31,7 +31,13 @@ from fdcell.results.csv_text import DecimalMark
 from fdcell_service.compute.helper import answer_json
 from fdcell_service.examples.requests import body_with_examples
 from fdcell_service.http import problems
-from fdcell_service.http.downloads import CSV_RESPONSE, CsvDecimal, Table, WantsCsv, rows_table
+from fdcell_service.http.downloads import (
+    CSV_RESPONSE,
+    CsvDecimal,
+    Download,
+    WantsCsv,
+    rows_download,
+)
 from fdcell_service.http.guard import GuardedRoute
 from fdcell_service.routes.costs import check_direct_cost
 
@@ -52,8 +58,8 @@ router = APIRouter(
 _Result = TypeVar("_Result")
 
 
-def _table(question: SweepRequest | PathLossRequest, decimal: DecimalMark) -> Table:
-    return rows_table(question.answer(), decimal)
+def _table(question: SweepRequest | PathLossRequest, decimal: DecimalMark) -> Download:
+    return rows_download(question.answer(), decimal)
 
 
 async def _within_limits(

@@ -21,7 +21,7 @@ from fdcell_service.http.downloads import (
     FORMAT_QUERY,
     MEDIA_TYPES,
     CsvDecimal,
-    Table,
+    Download,
     accepted_format,
 )
 from fdcell_service.http.guard import GuardedRoute, read_json_body
@@ -98,4 +98,4 @@ async def sites(request: Request, file_format: SitesFormat, decimal: CsvDecimal)
     cost_s = await run_on_body(request, request_cost_s, body)
     check_direct_cost(request, SitesRequest, cost_s)
     work = partial(answer_file, file_format=file_format, decimal=decimal)
-    return Table(*await run_on_body(request, work, body, cost_s)).response("sites", file_format)
+    return Download(*await run_on_body(request, work, body, cost_s)).response("sites", file_format)

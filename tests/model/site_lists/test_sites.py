@@ -17,7 +17,7 @@ from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.site_lists import clusters
 from fdcell.site_lists.chunks import _SiteEvaluator
-from fdcell.site_lists.interference import Network
+from fdcell.site_lists.interference import ListedSites
 from tests.model.strategies import ANY_LAW, EXTREME_ANY_LAW, STREET, note_codes, scenarios
 from tests.plain_simulation import drawn_gains
 from tests.references import OFFICE
@@ -129,7 +129,7 @@ def test_the_middles_of_many_drawn_layouts_average_to_the_poisson_answer():
     radius_m = np.sqrt(gaps.cumsum(axis=1) / (math.pi * 200e-6))
     points = radius_m * np.exp(2j * np.pi * rng.random(radius_m.shape))
     points += 5e4 * np.arange(layouts)[:, None]
-    network = Network(scenario, on_plan(points.ravel()))
+    network = ListedSites(scenario, on_plan(points.ravel()))
     middles = evaluated(_SiteEvaluator(network, np.arange(layouts) * each))
     errors = middles.std(axis=0) / math.sqrt(layouts)
     assert (np.abs(middles.mean(axis=0) - evaluated(Evaluator(scenario))[0]) < 3 * errors).all()
@@ -214,7 +214,7 @@ def test_the_tree_agrees_with_summing_every_site(layout, law, monkeypatch):
     sites = on_plan(LAYOUTS[layout], bs_power_dbm=np.resize([24.0, 24.0, 30.0], 4000))
 
     def some_sites():
-        network = Network(street.replace(**law), sites)
+        network = ListedSites(street.replace(**law), sites)
         blocks = network.layout.tree.indices.reshape(-1, 32)[::100]
         return evaluated(_SiteEvaluator(network, blocks.ravel()))
 

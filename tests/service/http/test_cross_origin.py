@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from fdcell_service.app import create_app
-from fdcell_service.http.cross_origin import RefuseOtherSites
+from fdcell_service.http.cross_origin import RefuseOtherOrigins
 from fdcell_service.settings import Settings
 from tests.service.problems import problem
 
@@ -30,7 +30,7 @@ def passes(host, headers=(), *, method="GET", server=LOOPBACK, version="1.1", **
     fields = [(k.encode(), v.encode()) for k, v in {"host": host, **dict(headers)}.items()]
     scope = {"type": "http", "method": method, "path": "/v1/jobs", "headers": fields}
     scope |= {"server": server, "http_version": version}
-    asyncio.run(RefuseOtherSites(service, Settings(**settings))(scope, None, ignore))
+    asyncio.run(RefuseOtherOrigins(service, Settings(**settings))(scope, None, ignore))
     return bool(reached)
 
 

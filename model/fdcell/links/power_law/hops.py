@@ -16,7 +16,7 @@ from fdcell.inputs.scenario import OTHER_KIND, NodeKind
 from fdcell.links.linear import Linear, Link
 from fdcell.links.power_law import nulling
 from fdcell.links.power_law.cell_integrals import CellShape, ring_deficit, upsilon
-from fdcell.links.power_law.sources import Counts, Exponent, Gamma, Hop, Source, Stable
+from fdcell.links.power_law.sources import Counts, Exponent, Gamma, Hop, SourceSeries, Stable
 from fdcell.links.power_law.thresholds import ring_deficits, upsilons
 from fdcell.links.rician import RicianLaw
 from fdcell.numerics import series
@@ -41,7 +41,7 @@ class Side(ABC):
     def __init__(self, linear: Linear, link: Link) -> None:
         self.linear = linear
         self.link = link
-        self._other_cells: dict[Method, Source] = {}
+        self._other_cells: dict[Method, SourceSeries] = {}
 
     @property
     def has_bounds(self) -> bool:
@@ -59,7 +59,7 @@ class Side(ABC):
         cells = self._unpaired_nodes(self.link.reach_m[self.wanted_kind])
         return Hop(self.link.full_order, [cells, *self.noise()])
 
-    def noise(self) -> list[Source]:
+    def noise(self) -> list[SourceSeries]:
         """The receiver's noise, if any."""
         return (
             [Stable(self.link.noise_burden, 1.0)]
@@ -68,7 +68,7 @@ class Side(ABC):
         )
 
     @abstractmethod
-    def own_cell(self, method: Method) -> list[Source]:
+    def own_cell(self, method: Method) -> list[SourceSeries]:
         """The transmitter in the receiver's own cell, unless it is nulled."""
 
     @property
@@ -86,7 +86,7 @@ class Side(ABC):
             order=self.link.order,
         )
 
-    def other_cells(self, method: Method) -> Source:
+    def other_cells(self, method: Method) -> SourceSeries:
         """All other cells: Theorems 1 to 4, or Corollaries 1, 3 and 4."""
         if method == "paper" and not self.link.nulled_nearest:  # only Corollary 4 approximates
             method = "exact"
@@ -94,7 +94,7 @@ class Side(ABC):
             self._other_cells[method] = self._compute_other_cells(method)
         return self._other_cells[method]
 
-    def _compute_other_cells(self, method: Method) -> Source:
+    def _compute_other_cells(self, method: Method) -> SourceSeries:
         if method in ("lower", "upper"):
             return self._unpaired_nodes(self.bounding_reach_m(method))
         density, nulled = self.density, self.link.nulled_nearest
@@ -144,7 +144,7 @@ class Uplink(Side):
     def __init__(self, linear: Linear) -> None:
         super().__init__(linear, linear.uplink)
 
-    def own_cell(self, method: Method) -> list[Source]:
+    def own_cell(self, method: Method) -> list[SourceSeries]:
         """The self-interference: exact, Lemma 1, or Corollary 6 after nulling."""
         if self.link.nulls_own:
             return [Gamma(self.linear.si_residual_burden)]
@@ -181,7 +181,7 @@ class Downlink(Side):
     def __init__(self, linear: Linear) -> None:
         super().__init__(linear, linear.downlink)
 
-    def own_cell(self, method: Method) -> list[Source]:
+    def own_cell(self, method: Method) -> list[SourceSeries]:
         """The inter-node interference: Ψ(s, R̂), or its value at one end of the circle."""
         scenario = self.linear.scenario
         if self.link.nulls_own:

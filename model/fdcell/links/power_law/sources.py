@@ -63,7 +63,7 @@ class Gamma:
         return coefficients
 
 
-Source = Counts | Exponent | Stable | Gamma
+SourceSeries = Counts | Exponent | Stable | Gamma
 
 
 @dataclass(slots=True)
@@ -71,7 +71,7 @@ class Hop:
     """A wanted Gamma(order, 1) gain, and the sources that it must exceed."""
 
     order: int
-    sources: Sequence[Source]
+    sources: Sequence[SourceSeries]
 
     def _exponent_and_direct(self) -> tuple[Array, list[Array]]:
         exponents, direct = [], []

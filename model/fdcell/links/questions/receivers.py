@@ -11,7 +11,7 @@ from fdcell.inputs.scenario import (
     PAPER_SCENARIO,
     RECEIVERS,
     NodeKind,
-    Receiver,
+    ReceiverFields,
     Scenario,
     ScenarioLike,
 )
@@ -26,7 +26,7 @@ from fdcell.links.paper.bounds import product
 from fdcell.links.paper.rules_of_thumb import DensityRule, Rule
 from fdcell.links.power_law import nulling
 from fdcell.links.power_law.hops import Downlink, Side, Uplink
-from fdcell.links.power_law.sources import Counts, Hop, Source
+from fdcell.links.power_law.sources import Counts, Hop, SourceSeries
 from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.results.answers import Answer, Note, Output, Question
 from fdcell.results.display.report import Report, Row, Table, counted
@@ -131,13 +131,13 @@ class Receivers(Answer, Tabular):
             for hop in HOPS
         ]
         answer = (
-            f"For the best {'rate' if by_rate else 'success'}, the base station nulls {at_bs}, and the "
-            f"downlink node nulls {at_node}."
+            f"For the best {'rate' if by_rate else 'success'}, the base station nulls {at_bs}, and "
+            f"the downlink node nulls {at_node}."
         )
         return self._report_of(answer, *tables, varied={*dict(up), *dict(down)})
 
 
-def _most_nearest(scenario: Scenario, receiver: Receiver) -> int:
+def _most_nearest(scenario: Scenario, receiver: ReceiverFields) -> int:
     antennas: int = getattr(scenario, receiver.antennas)
     return min(antennas - 1, int(NUMERIC_RANGES[receiver.cancel_nearest].high))
 
@@ -167,7 +167,7 @@ def _fast_path_successes(scenario: Scenario, hop: HopName) -> dict[Nulls, float]
 
     side = side_with(False)
     own_cell = {False: side.own_cell("exact")}
-    other_cells: dict[tuple[int, NodeKind], Source] = {(0, "bs"): side.other_cells("exact")}
+    other_cells: dict[tuple[int, NodeKind], SourceSeries] = {(0, "bs"): side.other_cells("exact")}
     if nulled := range(1, _most_nearest(scenario, receiver) + 1):
         own_cell[True] = side_with(True).own_cell("exact")
         for kind in _NULLED_KINDS[hop]:

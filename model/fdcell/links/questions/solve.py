@@ -16,7 +16,7 @@ from fdcell.links.linear import is_unshadowed_power_law
 from fdcell.links.metrics.definitions import METRICS, MetricName, metrics_cost_s, needs_curves
 from fdcell.links.notes import DENSITY_UNIT
 from fdcell.links.questions.sweep import evaluate_grid
-from fdcell.numerics.crossings import Curve
+from fdcell.numerics.crossings import SampledFunction
 from fdcell.results.answers import Answer, Note, Output, Question
 from fdcell.results.display.report import Report, Table, number
 from fdcell.results.notes import distinct
@@ -181,7 +181,7 @@ class SolveRequest(Question):
         by_series = is_unshadowed_power_law(self.scenario) and self.vary != "shadowing_db"
         by_series = by_series and not needs_curves(self.metric)
         rounding = _SERIES_ROUNDING if by_series else _CURVE_ROUNDING
-        curve = Curve(evaluate, whole=whole, rounding=rounding, absolute=not by_series)
+        curve = SampledFunction(evaluate, whole=whole, rounding=rounding, absolute=not by_series)
         curve.sample(self._scan())
         is_level = curve.is_level_with(self.target)
         curve.refine_extremes()

@@ -9,7 +9,7 @@ from itertools import islice
 from fdcell.site_files.formats.headers import HEAD_ROWS, names_position, table_of
 from fdcell.site_files.options import ImportOptions
 from fdcell.site_files.refusals import SiteFileError
-from fdcell.site_files.table import MAX_COLUMNS, Row, Table
+from fdcell.site_files.table import MAX_COLUMNS, FileRow, FileTable
 
 _DELIMITERS = "\t;|,"
 _HEAD_CHARS = 100_000
@@ -32,7 +32,7 @@ def _fit(head: str, delimiter: str, options: ImportOptions) -> tuple[bool, bool,
     rows = [row[:MAX_COLUMNS] for row in islice(reader, HEAD_ROWS)]
     widths = Counter(len(row) for row in rows if len(row) > 1)
     width, count = widths.most_common(1)[0] if widths else (0, 0)
-    headers = [row for row in rows if names_position(Row(0, row), options)]
+    headers = [row for row in rows if names_position(FileRow(0, row), options)]
     if delimiter == " ":  # spaces split titles and addresses too
         headers = [row for row in headers if not set(_DELIMITERS) & set("".join(row))]
         return width in map(len, headers) and count > len(rows) / 2, False, 0
@@ -67,7 +67,7 @@ def _grid(text: str, delimiter: str) -> Iterator[list[str]]:
     )
 
 
-def read_delimited(text: str, options: ImportOptions) -> Table:
+def read_delimited(text: str, options: ImportOptions) -> FileTable:
     """The table in this text, whose delimiter is stated in a `sep=` line or told from its rows."""
     csv.field_size_limit(max(csv.field_size_limit(), _MAX_LINE_CHARS))  # outlines in WKT are long
     stated = _STATED.match(text)

@@ -11,7 +11,7 @@ from fdcell.site_files.formats.text import decode
 from fdcell.site_files.formats.workbooks import check_parts, read_workbook, workbook_format
 from fdcell.site_files.options import ImportOptions
 from fdcell.site_files.refusals import FileTooLargeError, SiteFileError, listed, quoted
-from fdcell.site_files.table import Table
+from fdcell.site_files.table import FileTable
 
 _MAX_NESTING = 3
 """Enough for a workbook in a zip file in a gzip file."""
@@ -22,7 +22,7 @@ _JSON_START = re.compile(_PREAMBLE + r'[\s\x1e]*(\{\s*["}\'/]|\[\s*[{\[\]"\d])')
 _XML_START = re.compile(r"\s*<([?!]|[\w:]+(\s+[\w:]+\s*=|\s*>\s*<))")
 
 
-def _from_text(data: bytes, options: ImportOptions) -> Table:
+def _from_text(data: bytes, options: ImportOptions) -> FileTable:
     text, notes = decode(data)
     if _JSON_START.match(text):
         table = read_json(text)
@@ -56,18 +56,18 @@ def _data_members(archive: Archive) -> list[str]:
 
 def _from_archive(
     archive: Archive, options: ImportOptions, allowance: Allowance, depth: int
-) -> list[Table]:
+) -> list[FileTable]:
     """A member that can't be read is a table with a fault, since another may be the one wanted."""
     names = _data_members(archive)
     chosen = [name for name in names if f"{options.sheet or ''}/".startswith(f"{name}/")]
-    tables = {name: [Table("csv", [], iter(()), name, is_opened=False)] for name in names}
+    tables = {name: [FileTable("csv", [], iter(()), name, is_opened=False)] for name in names}
     for name, content in archive.read(chosen or names):
         try:
             found = _tables(content, options, allowance, depth + 1)
         except FileTooLargeError:
             raise
         except SiteFileError as error:
-            found = [Table("csv", [], iter(()), fault=f"In {quoted(name)}: {error}")]
+            found = [FileTable("csv", [], iter(()), fault=f"In {quoted(name)}: {error}")]
         for table in found:
             table.format = "kmz" if table.format == "kml" else table.format
             if table.sheet is None:
@@ -78,7 +78,9 @@ def _from_archive(
     return [table for found in tables.values() for table in found]
 
 
-def _tables(data: bytes, options: ImportOptions, allowance: Allowance, depth: int) -> list[Table]:
+def _tables(
+    data: bytes, options: ImportOptions, allowance: Allowance, depth: int
+) -> list[FileTable]:
     is_gzip, is_zip = data.startswith(b"\x1f\x8b"), data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
     if (is_gzip or is_zip) and depth >= _MAX_NESTING:
         raise SiteFileError("The file has archives within archives. Unpack it first.")
@@ -98,7 +100,7 @@ def _tables(data: bytes, options: ImportOptions, allowance: Allowance, depth: in
     return [_from_text(data, options)]
 
 
-def tables_in(data: bytes, options: ImportOptions) -> list[Table]:
+def tables_in(data: bytes, options: ImportOptions) -> list[FileTable]:
     """Every table of the file: one for each sheet of a workbook, or each file of an archive."""
     if len(data) > MAX_UNPACKED_BYTES:
         raise FileTooLargeError(f"The file is over {MAX_UNPACKED_BYTES >> 20} MiB. Split it.")

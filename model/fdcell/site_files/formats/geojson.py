@@ -10,7 +10,7 @@ from fdcell.site_files.formats.features import FeatureRows
 from fdcell.site_files.formats.workbook_process import MAX_CELLS
 from fdcell.site_files.positions.systems import WGS84
 from fdcell.site_files.refusals import FileTooLargeError, SiteFileError
-from fdcell.site_files.table import Table
+from fdcell.site_files.table import FileTable
 
 MAX_JSON_CHARS = 64 << 20
 
@@ -133,7 +133,7 @@ def _unwrapped(values: dict[str, str], points: list[list[str]]) -> list[list[str
     return points
 
 
-def read_json(text: str) -> Table:
+def read_json(text: str) -> FileTable:
     """The features or records in this text."""
     document = _parse(text)
     is_own = _member(document, "generator") == "fdcell"

@@ -10,7 +10,7 @@ from fdcell.site_files.options import ImportOptions
 from fdcell.site_files.positions import notation
 from fdcell.site_files.refusals import FileTooLargeError
 from fdcell.site_files.results import Format
-from fdcell.site_files.table import MAX_COLUMNS, MAX_ROWS, Row, Table, check_width
+from fdcell.site_files.table import MAX_COLUMNS, MAX_ROWS, FileRow, FileTable, check_width
 
 HEAD_ROWS = 100
 """How far down the header may be."""
@@ -21,15 +21,15 @@ _TOTAL = re.compile(r"(?i)(grand )?(totals?|totale|totaal|sum|summe|suma|gesamt|
 _OWN_COLUMNS = {"id", "nearest_id", "nearest_distance_m"}
 
 
-def _filled(row: Row) -> int:
+def _filled(row: FileRow) -> int:
     return sum(bool(cell.strip()) for cell in row.cells)
 
 
-def _is_data(row: Row) -> bool:
+def _is_data(row: FileRow) -> bool:
     return any(map(_COORDINATE.match, row.cells))
 
 
-def names_position(row: Row, options: ImportOptions) -> bool:
+def names_position(row: FileRow, options: ImportOptions) -> bool:
     """Whether its cells name both coordinates."""
     if _is_data(row):
         return False
@@ -40,7 +40,7 @@ def names_position(row: Row, options: ImportOptions) -> bool:
     return any(pair <= roles for pair in _PAIRS)
 
 
-def _header_index(head: Sequence[Row], options: ImportOptions) -> int | None:
+def _header_index(head: Sequence[FileRow], options: ImportOptions) -> int | None:
     data_from = next((i for i, row in enumerate(head) if _is_data(row)), len(head))
     named = [i for i, row in enumerate(head) if names_position(row, options)]
     if named:  # a title may name coordinates too, but it has fewer cells
@@ -56,7 +56,7 @@ def _header_index(head: Sequence[Row], options: ImportOptions) -> int | None:
     return next((i for i, row in enumerate(head[:data_from]) if _filled(row) >= usual), None)
 
 
-def _with_parts(names: list[str], below: Row) -> list[str]:
+def _with_parts(names: list[str], below: FileRow) -> list[str]:
     """Joins "Latitude" to the "deg", "min" and "sec" under it."""
     joined, above = [], ""
     for column in range(max(len(names), len(below.cells))):
@@ -66,7 +66,7 @@ def _with_parts(names: list[str], below: Row) -> list[str]:
     return joined
 
 
-def _checked(rows: Iterator[Row], width: int, usual_width: int) -> Iterator[Row]:
+def _checked(rows: Iterator[FileRow], width: int, usual_width: int) -> Iterator[FileRow]:
     """A stray delimiter moves every later cell into the wrong column."""
     for row in rows:
         size = len(row.cells)
@@ -80,7 +80,7 @@ def _checked(rows: Iterator[Row], width: int, usual_width: int) -> Iterator[Row]
             yield row
 
 
-def _without_total(rows: Iterator[Row]) -> Iterator[Row]:
+def _without_total(rows: Iterator[FileRow]) -> Iterator[FileRow]:
     """Sums of positions can pass for a position."""
     last = next(rows, None)
     if last is None:
@@ -92,26 +92,26 @@ def _without_total(rows: Iterator[Row]) -> Iterator[Row]:
     yield last._replace(fault="It is a row of totals.") if _TOTAL.fullmatch(label) else last
 
 
-def _filled_rows(grid: Iterator[list[str]]) -> Iterator[Row]:
+def _filled_rows(grid: Iterator[list[str]]) -> Iterator[FileRow]:
     for number, row in enumerate(grid, 1):
         if number > MAX_ROWS:
             raise FileTooLargeError(f"The file has over {MAX_ROWS:,} rows. Split it.")
         if "".join(row[MAX_COLUMNS:]).strip():  # a spreadsheet may pad rows with empty cells
             check_width(len(row))
         if "".join(row).strip():
-            yield Row(number, row[:MAX_COLUMNS])
+            yield FileRow(number, row[:MAX_COLUMNS])
 
 
-def table_of(grid: Iterator[list[str]], format_: Format, options: ImportOptions) -> Table:
+def table_of(grid: Iterator[list[str]], format_: Format, options: ImportOptions) -> FileTable:
     """The table in these rows. Without a header, its columns are numbered."""
     rows = _filled_rows(grid)
     head = list(islice(rows, HEAD_ROWS))
     if not head:
-        return Table(format_, [], iter(()))
+        return FileTable(format_, [], iter(()))
     widest = max(len(row.cells) for row in head)
     index = _header_index(head, options)
     if index is None:
-        return Table(format_, [""] * widest, chain(head, rows))
+        return FileTable(format_, [""] * widest, chain(head, rows))
     names, body = head[index].cells, head[index + 1 :]
     if body and {"minutes", "degrees"} <= set(map(part_named, body[0].cells)):
         names = _with_parts(names, body.pop(0))
@@ -120,4 +120,4 @@ def table_of(grid: Iterator[list[str]], format_: Format, options: ImportOptions)
     widths = Counter(len(row.cells) for row in body).most_common(1)
     checked = _checked(chain(body, rows), len(names), widths[0][0] if widths else 0)
     is_own = set(names) >= _OWN_COLUMNS
-    return Table(format_, names, checked if is_own else _without_total(checked), is_own=is_own)
+    return FileTable(format_, names, checked if is_own else _without_total(checked), is_own=is_own)

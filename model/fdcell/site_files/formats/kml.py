@@ -7,7 +7,7 @@ from xml.sax.xmlreader import AttributesImpl
 
 from fdcell.site_files.formats.features import FeatureRows
 from fdcell.site_files.refusals import XML_ENTITIES, SiteFileError
-from fdcell.site_files.table import Table
+from fdcell.site_files.table import FileTable
 
 _MAX_DEPTH = 100
 _SHAPES = ("LineString", "LinearRing", "Polygon", "Track", "Model")
@@ -81,7 +81,7 @@ class _Placemarks(ContentHandler):
         self._path.pop()
 
 
-def read_kml(text: str) -> Table:
+def read_kml(text: str) -> FileTable:
     """The placemarks in this text."""
     from defusedxml import DefusedXmlException  # noqa: PLC0415
     from defusedxml.expatreader import create_parser  # noqa: PLC0415

@@ -12,7 +12,7 @@ from fdcell.site_files.formats.headers import table_of
 from fdcell.site_files.options import ImportOptions
 from fdcell.site_files.refusals import XML_ENTITIES, FileTooLargeError, SiteFileError
 from fdcell.site_files.results import Format
-from fdcell.site_files.table import Table
+from fdcell.site_files.table import FileTable
 
 MAX_SHEETS = 100
 
@@ -59,7 +59,7 @@ def _as_json_lines(data: bytes, format_: Format) -> bytes:
     return done.stdout
 
 
-def read_workbook(data: bytes, format_: Format, options: ImportOptions) -> list[Table]:
+def read_workbook(data: bytes, format_: Format, options: ImportOptions) -> list[FileTable]:
     """A table for each sheet."""
     sheets = re.split(rb"\n(?=\{)", _as_json_lines(data, format_), maxsplit=MAX_SHEETS)
     if len(sheets) > MAX_SHEETS:

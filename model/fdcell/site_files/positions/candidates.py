@@ -19,7 +19,7 @@ from fdcell.site_files.names import (
     words_of,
 )
 from fdcell.site_files.positions import notation
-from fdcell.site_files.table import GEOMETRY, Row, Table
+from fdcell.site_files.table import GEOMETRY, FileRow, FileTable
 
 Kind = Literal["degrees", "geometry", "plan", "grid", "axes", "cell"]
 """What the file says of a pair: latitude and longitude; a geometry; `x_m` and `y_m`; easting and
@@ -37,7 +37,7 @@ _MAX_PAIRS = 12
 
 
 @dataclass(frozen=True)
-class Axis:
+class Coordinate:
     """Where one coordinate is."""
 
     column: int
@@ -47,7 +47,7 @@ class Axis:
     is_negated: bool = False
     """Whether its name says south or west, in place of a minus sign."""
 
-    def text(self, row: Row) -> str:
+    def text(self, row: FileRow) -> str:
         text = row.cell(self.column)
         if notation.is_blank(text):
             return text
@@ -69,8 +69,8 @@ class Axis:
 class Candidate:
     """Two columns, or one that holds both coordinates."""
 
-    east: Axis
-    north: Axis
+    east: Coordinate
+    north: Coordinate
     kind: Kind
     is_north_first: bool | None = False
     """The order within one cell that doesn't tell its own; None if every cell must."""
@@ -85,7 +85,7 @@ class Candidate:
     def names(self) -> list[str]:
         return [self.east.name] if self.is_one_cell else [self.north.name, self.east.name]
 
-    def texts(self, row: Row) -> tuple[str, str]:
+    def texts(self, row: FileRow) -> tuple[str, str]:
         """East and north, as written."""
         east = self.east.text(row)
         if not self.is_one_cell:
@@ -103,7 +103,7 @@ class Candidate:
         )
 
     def values(
-        self, rows: Sequence[Row], *, on_grid: bool = False
+        self, rows: Sequence[FileRow], *, on_grid: bool = False
     ) -> dict[int, tuple[float, float]]:
         """East and north by place in `rows`, whatever their unit, where both can be read."""
         found, read = {}, partial(notation.number, is_large=True) if on_grid else self._value
@@ -130,7 +130,7 @@ class Candidate:
         return query | {"crs": "EPSG:4326"} if in_degrees else query
 
 
-def _other_parts(table: Table, meaning: Meaning) -> dict[Part | None, int]:
+def _other_parts(table: FileTable, meaning: Meaning) -> dict[Part | None, int]:
     letters = {"latitude": ("ns",), "longitude": ("ew", "we")}.get(meaning.role, ())
     found: dict[Part | None, int] = {}
     for column, name in enumerate(table.columns):
@@ -142,35 +142,37 @@ def _other_parts(table: Table, meaning: Meaning) -> dict[Part | None, int]:
     return found
 
 
-def _holds_hemispheres(column: int, role: Role, sample: Sequence[Row]) -> bool:
+def _holds_hemispheres(column: int, role: Role, sample: Sequence[FileRow]) -> bool:
     values = {row.cell(column).strip() for row in sample} - {""}
     known = ("N", "S") if role == "latitude" else ("E", "W", "O")
     return sum(notation.hemisphere_of(f"1°{value}") in known for value in values) > len(values) / 2
 
 
-def _axis_at(table: Table, column: int, sample: Sequence[Row]) -> Axis:
+def _axis_at(table: FileTable, column: int, sample: Sequence[FileRow]) -> Coordinate:
     """The coordinate in this column, with any columns for its minutes, seconds and hemisphere."""
     name = table.columns[column]
     meaning = meaning_of(name)
     if meaning is None or meaning.role not in _PAIRS["degrees"]:
-        return Axis(column, name)
+        return Coordinate(column, name)
     texts = [row.cell(column) for row in sample if not notation.is_blank(row.cell(column))]
     found, parts = _other_parts(table, meaning), list[tuple[int, Part]]()
     is_whole = sum(map(bool, map(_WHOLE.fullmatch, texts))) > len(texts) / 2
     if is_whole and found.get("minutes", column) != column:
         parts += [(found[part], part) for part in ("minutes", "seconds") if part in found]
     if any(map(notation.hemisphere_of, texts)):
-        return Axis(column, name, tuple(parts))
+        return Coordinate(column, name, tuple(parts))
     letters = found.get("hemisphere", column)
     if letters == column and "hemi" in "".join(table.columns[column + 1 : column + 2]).lower():
         letters += 1
     if _holds_hemispheres(letters, meaning.role, sample):
-        return Axis(column, name, (*parts, (letters, "hemisphere")))
+        return Coordinate(column, name, (*parts, (letters, "hemisphere")))
     is_unsigned = all(text.lstrip()[:1].isdigit() for text in texts)
-    return Axis(column, name, tuple(parts), is_unsigned and counts_south_or_west(name))
+    return Coordinate(column, name, tuple(parts), is_unsigned and counts_south_or_west(name))
 
 
-def pair_at(table: Table, east: int, north: int, kind: Kind, sample: Sequence[Row]) -> Candidate:
+def pair_at(
+    table: FileTable, east: int, north: int, kind: Kind, sample: Sequence[FileRow]
+) -> Candidate:
     """The candidate of two different columns."""
     names = table.columns[east], table.columns[north]
     if kind == "axes" and [words_of(name) for name in names] == [("x", "m"), ("y", "m")]:
@@ -181,7 +183,7 @@ def pair_at(table: Table, east: int, north: int, kind: Kind, sample: Sequence[Ro
     return Candidate(_axis_at(table, east, sample), _axis_at(table, north, sample), kind, crs=crs)
 
 
-def _named_pairs(table: Table) -> Iterator[tuple[int, int, Kind]]:
+def _named_pairs(table: FileTable) -> Iterator[tuple[int, int, Kind]]:
     by_role: defaultdict[Role, list[tuple[int, Meaning]]] = defaultdict(list)
     for column, name in enumerate(table.columns):
         meaning = meaning_of(name)
@@ -200,7 +202,7 @@ def _named_pairs(table: Table) -> Iterator[tuple[int, int, Kind]]:
                 yield east, north, kind
 
 
-def cell_at(table: Table, column: int, sample: Sequence[Row]) -> Candidate | None:
+def cell_at(table: FileTable, column: int, sample: Sequence[FileRow]) -> Candidate | None:
     """The candidate of one column, if it holds points."""
     name = table.columns[column]
     filled = (row.cell(column) for row in sample if not notation.is_blank(row.cell(column)))
@@ -208,7 +210,7 @@ def cell_at(table: Table, column: int, sample: Sequence[Row]) -> Candidate | Non
     points = list(filter(None, map(notation.point, tried)))
     if not any(point.is_ordered for point in points) and len(points) <= len(tried) / 2:
         return None
-    axis, order = Axis(column, name), is_latitude_first(name)
+    axis, order = Coordinate(column, name), is_latitude_first(name)
     if sum(point.is_ordered for point in points) > len(points) / 2:
         return Candidate(axis, axis, "geometry", order, points[0].crs)
     if order is not None:
@@ -216,7 +218,7 @@ def cell_at(table: Table, column: int, sample: Sequence[Row]) -> Candidate | Non
     return Candidate(axis, axis, "cell")
 
 
-def candidates_in(table: Table, sample: Sequence[Row]) -> list[Candidate]:
+def candidates_in(table: FileTable, sample: Sequence[FileRow]) -> list[Candidate]:
     """Every pair of columns that is named as a position, and every column of points."""
     pairs = list(_named_pairs(table))
     if set(GEOMETRY) <= set(table.columns):

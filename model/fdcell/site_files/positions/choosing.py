@@ -10,7 +10,7 @@ from fdcell.site_files.options import LOCAL, ImportOptions
 from fdcell.site_files.positions.candidates import Candidate, Kind, candidates_in, cell_at, pair_at
 from fdcell.site_files.positions.systems import place_name, system_named
 from fdcell.site_files.refusals import SiteFileError, Suggestion, doubt, listed, quoted
-from fdcell.site_files.table import GEOMETRY, Row, Table
+from fdcell.site_files.table import GEOMETRY, FileRow, FileTable
 
 DEGREE_COLUMNS = ("latitude_column", "longitude_column")
 POSITION_PARAMETERS = (*DEGREE_COLUMNS, "x_column", "y_column", "crs")
@@ -22,7 +22,7 @@ _PREFERENCE: tuple[Kind, ...] = ("degrees", "geometry", "plan", "grid", "axes", 
 
 
 @dataclass(frozen=True)
-class Trial:
+class TriedCandidate:
     """A candidate, with what it gives on the first rows."""
 
     candidate: Candidate
@@ -47,10 +47,12 @@ class Trial:
         is_round = all(round(value, 2) == value for pair in self.values.values() for value in pair)
         return is_round and is_everyday_word(self.candidate.north.name)
 
-    def swapped(self) -> "Trial":
-        return Trial(self.candidate.swapped(), {i: (b, a) for i, (a, b) in self.values.items()})
+    def swapped(self) -> "TriedCandidate":
+        return TriedCandidate(
+            self.candidate.swapped(), {i: (b, a) for i, (a, b) in self.values.items()}
+        )
 
-    def agrees_with(self, other: "Trial") -> bool:
+    def agrees_with(self, other: "TriedCandidate") -> bool:
         shared = self.values.keys() & other.values.keys()
         near = sum(math.dist(self.values[i], other.values[i]) < _SAME_PLACE_DEGREES for i in shared)
         return near >= _SHARE_THAT_AGREES * len(shared) > 0
@@ -76,7 +78,7 @@ class Trial:
         return [Suggestion(label=f"the numbers in {listed(self.candidate.names)}", query=query)]
 
 
-def _named(table: Table, options: ImportOptions, sample: Sequence[Row]) -> Candidate:
+def _named(table: FileTable, options: ImportOptions, sample: Sequence[FileRow]) -> Candidate:
     in_degrees = bool(options.latitude_column or options.longitude_column)
     parameters = DEGREE_COLUMNS[::-1] if in_degrees else ("x_column", "y_column")
     east, north = (
@@ -110,7 +112,7 @@ def _named(table: Table, options: ImportOptions, sample: Sequence[Row]) -> Candi
     return replace(cell, kind="degrees" if in_degrees else "geometry", is_north_first=in_degrees)
 
 
-def _not_found(table: Table, sample: Sequence[Row]) -> SiteFileError:
+def _not_found(table: FileTable, sample: Sequence[FileRow]) -> SiteFileError:
     """Suggests any neighbouring columns whose numbers have the decimals of a position."""
     precise = [
         column
@@ -119,7 +121,7 @@ def _not_found(table: Table, sample: Sequence[Row]) -> SiteFileError:
     ]
     pairs = [pair_at(table, c, c + 1, "degrees", ()) for c in precise if c + 1 in precise][:2]
     pairs += filter(None, (cell_at(table, column, sample) for column in precise[:20]))
-    trials = [Trial(pair, pair.values(sample)) for pair in pairs[:3]]
+    trials = [TriedCandidate(pair, pair.values(sample)) for pair in pairs[:3]]
     return doubt(
         "No columns are named as a position.",
         POSITION_PARAMETERS,
@@ -131,7 +133,7 @@ def _not_found(table: Table, sample: Sequence[Row]) -> SiteFileError:
     )
 
 
-def _fitting(trials: list[Trial], crs: str | None) -> list[Trial]:
+def _fitting(trials: list[TriedCandidate], crs: str | None) -> list[TriedCandidate]:
     """Those whose numbers suit the system that was given; with none, those that need none."""
     if crs == LOCAL:
         suited = [t for t in trials if t.candidate.kind in ("plan", "axes", "grid")]
@@ -144,13 +146,13 @@ def _fitting(trials: list[Trial], crs: str | None) -> list[Trial]:
     return suited or trials
 
 
-def _repeats(trial: Trial, best: Trial) -> bool:
+def _repeats(trial: TriedCandidate, best: TriedCandidate) -> bool:
     has_no_order = trial.candidate.kind in ("cell", "axes")
     return trial.agrees_with(best) or (has_no_order and trial.swapped().agrees_with(best))
 
 
-def _best(trials: list[Trial], sample: Sequence[Row]) -> Trial:
-    def merit(trial: Trial) -> tuple[bool, int, int, int]:
+def _best(trials: list[TriedCandidate], sample: Sequence[FileRow]) -> TriedCandidate:
+    def merit(trial: TriedCandidate) -> tuple[bool, int, int, int]:
         candidate = trial.candidate
         written = "".join(candidate.texts(sample[min(trial.values)]))
         is_in_minutes = bool(written.strip("0123456789.,- "))
@@ -175,13 +177,13 @@ def _best(trials: list[Trial], sample: Sequence[Row]) -> Trial:
 
 
 def choose_columns(
-    table: Table, options: ImportOptions, sample: Sequence[Row], crs: str | None
-) -> tuple[Trial, list[Note]]:
+    table: FileTable, options: ImportOptions, sample: Sequence[FileRow], crs: str | None
+) -> tuple[TriedCandidate, list[Note]]:
     """The columns that the options name, or else the only ones that can be meant."""
     if any(options.position_columns):
         named = _named(table, options, sample)
-        return Trial(named, named.values(sample)), []
-    found = [Trial(c, c.values(sample)) for c in candidates_in(table, sample)]
+        return TriedCandidate(named, named.values(sample)), []
+    found = [TriedCandidate(c, c.values(sample)) for c in candidates_in(table, sample)]
     if not found:
         raise _not_found(table, sample)
     filled = [trial for trial in found if trial.values]

@@ -9,10 +9,10 @@ from fdcell.site_files.names import words_of
 from fdcell.site_files.options import LOCAL
 from fdcell.site_files.positions import notation
 from fdcell.site_files.positions.candidates import Candidate
-from fdcell.site_files.positions.choosing import DEGREE_COLUMNS, POSITION_PARAMETERS, Trial
+from fdcell.site_files.positions.choosing import DEGREE_COLUMNS, POSITION_PARAMETERS, TriedCandidate
 from fdcell.site_files.positions.systems import WGS84, System, likely_systems, system_named
 from fdcell.site_files.refusals import SiteFileError, Suggestion, doubt, listed, quoted
-from fdcell.site_files.table import Row
+from fdcell.site_files.table import FileRow
 
 _NEAR_AREA_DEGREES = 1.0
 """A grid is used a little beyond its area; further out gets a note."""
@@ -45,18 +45,20 @@ class Frame:
         return self.crs != LOCAL and (self.system is None or self.system.is_geographic)
 
 
-def _example(trial: Trial, sample: Sequence[Row]) -> str:
+def _example(trial: TriedCandidate, sample: Sequence[FileRow]) -> str:
     texts = trial.candidate.texts(sample[min(trial.values)])
     names = trial.candidate.names[::-1]
     return f"{' and '.join(map(quoted, names))} (such as {' and '.join(map(quoted, texts))})"
 
 
-def _in_metres(trial: Trial, sample: Sequence[Row]) -> Trial:
+def _in_metres(trial: TriedCandidate, sample: Sequence[FileRow]) -> TriedCandidate:
     """The same, with 529,090 read in thousands."""
-    return Trial(trial.candidate, trial.candidate.values(sample, on_grid=True) or trial.values)
+    return TriedCandidate(
+        trial.candidate, trial.candidate.values(sample, on_grid=True) or trial.values
+    )
 
 
-def _needs_crs(trial: Trial, sample: Sequence[Row]) -> SiteFileError:
+def _needs_crs(trial: TriedCandidate, sample: Sequence[FileRow]) -> SiteFileError:
     mend = "as an EPSG code; the file's publisher states it."
     if trial.candidate.kind == "degrees":
         mend += " If they are degrees that have lost their decimal mark, export the file again."
@@ -69,7 +71,9 @@ def _needs_crs(trial: Trial, sample: Sequence[Row]) -> SiteFileError:
     )
 
 
-def _on_grid(trial: Trial, system: System, sample: Sequence[Row], *, is_named: bool) -> Frame:
+def _on_grid(
+    trial: TriedCandidate, system: System, sample: Sequence[FileRow], *, is_named: bool
+) -> Frame:
     candidate, metres = trial.candidate, _in_metres(trial, sample)
     if not (trial.is_large or (metres.is_large and candidate.kind == "grid")):
         raise doubt(
@@ -119,13 +123,15 @@ def _on_grid(trial: Trial, system: System, sample: Sequence[Row], *, is_named: b
     return Frame(candidate, system.code, system, notes=notes)
 
 
-def _is_marked(candidate: Candidate, sample: Sequence[Row], letters: tuple[str, str]) -> bool:
+def _is_marked(candidate: Candidate, sample: Sequence[FileRow], letters: tuple[str, str]) -> bool:
     """Whether most of its latitudes carry one of these letters."""
     marked = sum(notation.hemisphere_of(candidate.texts(row)[1]) in letters for row in sample)
     return marked > len(sample) / 2
 
 
-def _told_order(trial: Trial, sample: Sequence[Row], *, is_in_degrees: bool) -> Trial | None:
+def _told_order(
+    trial: TriedCandidate, sample: Sequence[FileRow], *, is_in_degrees: bool
+) -> TriedCandidate | None:
     """The order of two unlabelled numbers, if their letters or sizes leave only one."""
     for order in (trial, trial.swapped()):
         if _is_marked(order.candidate, sample, ("N", "S")):
@@ -140,7 +146,9 @@ def _told_order(trial: Trial, sample: Sequence[Row], *, is_in_degrees: bool) -> 
     return None
 
 
-def _ordered(trial: Trial, sample: Sequence[Row], *, has_crs: bool) -> tuple[Trial, list[Note]]:
+def _ordered(
+    trial: TriedCandidate, sample: Sequence[FileRow], *, has_crs: bool
+) -> tuple[TriedCandidate, list[Note]]:
     is_cell = trial.candidate.kind == "cell"
     told = _told_order(trial, sample, is_in_degrees=has_crs or is_cell)
     if told is None and (is_cell or not has_crs):
@@ -159,7 +167,7 @@ def _ordered(trial: Trial, sample: Sequence[Row], *, has_crs: bool) -> tuple[Tri
     return trial, [Note(code="order_inferred", message=message)]
 
 
-def _check_not_reversed(trial: Trial, sample: Sequence[Row]) -> None:
+def _check_not_reversed(trial: TriedCandidate, sample: Sequence[FileRow]) -> None:
     pairs = trial.values.values()
     beyond = sum(abs(east) <= 90 < abs(north) <= 180 for east, north in pairs)
     if beyond > max(_SHARE_BEYOND_THE_POLES * len(pairs), len(pairs) > 1) or (
@@ -174,7 +182,7 @@ def _check_not_reversed(trial: Trial, sample: Sequence[Row]) -> None:
         raise doubt(message, DEGREE_COLUMNS, trial.swapped().in_degrees())
 
 
-def _letter_o(candidate: Candidate, sample: Sequence[Row]) -> str:
+def _letter_o(candidate: Candidate, sample: Sequence[FileRow]) -> str:
     """O is the hemisphere that the other rows don't name, or that of the header's language."""
     others = {notation.hemisphere_of(candidate.texts(row)[0]) for row in sample} & {"E", "W"}
     if len(others) == 1:
@@ -182,7 +190,7 @@ def _letter_o(candidate: Candidate, sample: Sequence[Row]) -> str:
     return next((_LETTER_O[w] for w in words_of(candidate.east.name) if w in _LETTER_O), "O")
 
 
-def _on_plan(candidate: Candidate, sample: Sequence[Row]) -> Frame:
+def _on_plan(candidate: Candidate, sample: Sequence[FileRow]) -> Frame:
     notes, unit_m = [], 1.0
     for unit in sorted(
         _UNITS_M.keys() & words_of(candidate.east.name) & {*words_of(candidate.north.name)}
@@ -196,7 +204,9 @@ def _on_plan(candidate: Candidate, sample: Sequence[Row]) -> Frame:
     return Frame(candidate, LOCAL, notes=notes, unit_m=unit_m)
 
 
-def frame_of(trial: Trial, sample: Sequence[Row], crs: str | None, *, is_named: bool) -> Frame:
+def frame_of(
+    trial: TriedCandidate, sample: Sequence[FileRow], crs: str | None, *, is_named: bool
+) -> Frame:
     """What these columns mean, given the `crs` option and whether options named them."""
     candidate = trial.candidate
     crs = crs or candidate.crs

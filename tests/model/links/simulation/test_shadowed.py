@@ -19,7 +19,7 @@ from fdcell.links.simulation.sampling.samplers import plan_sampler
 from fdcell.links.simulation.statistics.tally import Tally
 from fdcell.propagation import STANDARD_LAWS
 from fdcell.propagation.standard import Line
-from fdcell_service.http.downloads import simulation_table
+from fdcell_service.http.downloads import simulation_download
 from tests import plain_simulation
 from tests.model.links.simulation.test_engines import HOPS, assert_agrees, point
 from tests.model.strategies import EXTREME, arrays, log_uniform, note_codes, scenarios
@@ -202,7 +202,7 @@ def test_a_window_that_cannot_hold_the_bias_says_so():
 def test_the_table_has_the_rates_that_any_point_has():
     def rows(**options):
         result = fdcell.simulate(STREET, trials=64, seed=1, **options)
-        text = simulation_table(result.model_dump_json()).content.decode()
+        text = simulation_download(result.model_dump_json()).content.decode()
         return result.points, list(csv.DictReader(io.StringIO(text)))
 
     assert not [column for column in rows()[1][0] if "rate" in column]

@@ -14,9 +14,15 @@ from scipy.special import betaincinv
 
 from fdcell.inputs.scenario import Scenario
 from fdcell.links.linear import Link, to_linear
-from fdcell.links.simulation.engines.combining import Complex, Reception, away_from, heard, unit
+from fdcell.links.simulation.engines.combining import (
+    Complex,
+    DrawnInterference,
+    away_from,
+    heard,
+    unit,
+)
 from fdcell.links.simulation.results import Combiner, SimulatedPoint, SinrPercentile
-from fdcell.links.simulation.sampling.draws import Networks
+from fdcell.links.simulation.sampling.draws import Draws
 from fdcell.links.simulation.sampling.samplers import plan_sampler
 from fdcell.links.simulation.sampling.window import KINDS
 from fdcell.links.simulation.statistics import histograms
@@ -79,7 +85,11 @@ class ChannelEngine:
         self._percents = sinr_percentiles
         self._si_histogram = si_histogram
         self._rates = rates
-        self._sinr = Reception.mmse_sinr if combiner == "mmse" else Reception.zero_forcing_sinr
+        self._sinr = (
+            DrawnInterference.mmse_sinr
+            if combiner == "mmse"
+            else DrawnInterference.zero_forcing_sinr
+        )
         min_cells = _MIN_CELLS_FOR_PERCENTILES if sinr_percentiles else _MIN_CELLS
         self._sampler = plan_sampler(
             self._points, bias=bias, min_cells=min_cells, rates=rates, mmse=combiner == "mmse"
@@ -177,12 +187,12 @@ class ChannelEngine:
     def _reception(
         self,
         rng: np.random.Generator,
-        networks: Networks,
+        networks: Draws,
         hop: int,
         own_channel: Complex,
         own_burden: Array,
         error_variance: float = 0.0,
-    ) -> Reception:
+    ) -> DrawnInterference:
         link = (self._linear.uplink, self._linear.downlink)[hop]
         trials, antennas = own_channel.shape
         nodes, nearness = (x[hop].transpose(2, 0, 1) for x in (networks.nodes, networks.nearness))
@@ -192,7 +202,7 @@ class ChannelEngine:
         error = (
             math.sqrt(error_variance) * _gaussian(rng, trials, antennas) if error_variance else None
         )
-        return Reception(
+        return DrawnInterference(
             channels=_gaussian(rng, *burdens.shape, antennas),
             burdens=burdens,
             nulled_nodes=_nearest(link, nearness),

@@ -41,7 +41,7 @@ def away_from(vectors: Complex, nulled: Complex) -> Complex:
 
 
 @dataclass(frozen=True)
-class Reception:
+class DrawnInterference:
     """Everything that interferes at one receiver, in a batch of trials."""
 
     channels: Complex

@@ -18,7 +18,7 @@ from fdcell.links.linear import Link, is_unshadowed_power_law, to_linear
 from fdcell.links.power_law.hops import Downlink, Uplink
 from fdcell.links.power_law.sources import Hop
 from fdcell.links.simulation.results import SimulatedPoint
-from fdcell.links.simulation.sampling.draws import Networks
+from fdcell.links.simulation.sampling.draws import Draws
 from fdcell.links.simulation.sampling.geometry import log_burden_limit
 from fdcell.links.simulation.sampling.samplers import plan_sampler
 from fdcell.links.simulation.sampling.window import KINDS
@@ -157,7 +157,7 @@ class FastEngine:
             left -= batch_size
         return Tally(trials=len(trials), successes=sums[:3].tolist(), rates=sums[3:].tolist())
 
-    def _values(self, networks: Networks, uniforms: Array) -> Array:
+    def _values(self, networks: Draws, uniforms: Array) -> Array:
         """Rows for the uplink, the downlink and both, then any shares of the peak rate."""
         linear, (uplink, downlink) = self._linear, self._links
         for link, nodes, nearness in zip(

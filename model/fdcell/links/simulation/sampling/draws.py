@@ -30,7 +30,7 @@ _CELL_LATENESS = {"gap": (0.0, 1.0), "bearing": (1.2, 2.0), "turn": (1.1, 2.0)}
 
 
 @dataclass(frozen=True)
-class Networks:
+class Draws:
     """A batch of networks, as the burdens that the two receivers bear before fading."""
 
     nodes: Floats
@@ -45,7 +45,7 @@ class Networks:
     """The wanted links' gains over those that burdens are for, as (hop, trial); None if fixed."""
 
 
-class NetworkSampler:
+class PowerLawSampler:
     """Turns uniform numbers into networks, under the unshadowed power law."""
 
     extra_cost_s = 0.0
@@ -68,7 +68,7 @@ class NetworkSampler:
     def _far_field(self) -> FarField:
         return FarField.beyond(self.window)
 
-    def draw(self, uniforms: Floats, _rng: np.random.Generator) -> Networks:
+    def draw(self, uniforms: Floats, _rng: np.random.Generator) -> Draws:
         """Networks from uniforms in (0, 1), as (dimension, trial). It overwrites them."""
         window, trials = self.window, uniforms.shape[1]
         parts, row = [], _FIRST_CELL_ROW
@@ -85,7 +85,7 @@ class NetworkSampler:
             parts.append(to_burdens(window, squared))
         empty = np.empty((2, 2, 0, trials), dtype=uniforms.dtype)
         nodes = parts[0] if len(parts) == 1 else np.concatenate([empty, *parts], axis=2)
-        return Networks(
+        return Draws(
             nodes=nodes,
             nearness=nodes,
             far=self._far_field.burdens(uniforms[_FAR_ROWS]),

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fdcell.inputs.scenario import Scenario
-from fdcell.links.simulation.sampling.window import Disc, Layout, Window
+from fdcell.links.simulation.sampling.window import Disc, NearDiscs, Window
 from fdcell.numerics.arrays import Array, Floats
 
 
 def squared_distances(
-    window: Layout, centre: Disc, radius_squared: Floats, bearing: Floats, turn: Floats
+    window: NearDiscs, centre: Disc, radius_squared: Floats, bearing: Floats, turn: Floats
 ) -> Floats:
     """Squared distances as (hop, kind, ...), for cells placed around one receiver.
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from fdcell.links.linear import Linear, is_unshadowed_power_law
-from fdcell.links.simulation.sampling.draws import NetworkSampler
+from fdcell.links.simulation.sampling.draws import PowerLawSampler
 from fdcell.links.simulation.sampling.shadowed.draws import ShadowedSampler
 from fdcell.links.simulation.sampling.shadowed.window import plan_shadowed_window
 from fdcell.links.simulation.sampling.window import plan_window
 from fdcell.links.simulation.statistics.rates import spanned_scales
 
-Sampler = NetworkSampler | ShadowedSampler
+Sampler = PowerLawSampler | ShadowedSampler
 
 
 def plan_sampler(
@@ -20,7 +20,7 @@ def plan_sampler(
     scales = spanned_scales(linear) if rates else ()
     if is_unshadowed_power_law(linear.scenario):
         window = plan_window(points, bias=bias, min_cells=min_cells, mmse=mmse, rate_scales=scales)
-        return NetworkSampler(linear, window)
+        return PowerLawSampler(linear, window)
     return ShadowedSampler(
         linear,
         plan_shadowed_window(points, bias=bias, min_cells=min_cells, mmse=mmse, rate_scales=scales),

@@ -55,7 +55,7 @@ class Disc:
 
 
 @dataclass(frozen=True)
-class Layout:
+class NearDiscs:
     """The shape of a cell, and the discs in which every cell is drawn."""
 
     separation: float
@@ -70,7 +70,7 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Window(Layout):
+class Window(NearDiscs):
     """The cells to draw, in a form that is all that drawing them needs."""
 
     law: PowerLaw

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fdcell.links.linear import Linear, Link
-from fdcell.links.simulation.sampling.draws import Networks
+from fdcell.links.simulation.sampling.draws import Draws
 from fdcell.links.simulation.sampling.far_field import FarField
 from fdcell.links.simulation.sampling.geometry import (
     arrival_areas,
@@ -93,14 +93,14 @@ class ShadowedSampler:
     def _far_field(self) -> FarField:
         return far_field_beyond(self.window)
 
-    def draw(self, uniforms: Floats, rng: np.random.Generator) -> Networks:
+    def draw(self, uniforms: Floats, rng: np.random.Generator) -> Draws:
         """Networks from uniforms in (0, 1), as (dimension, trial). It overwrites them."""
         linear, own = self._linear, uniforms[:_FIRST_CELL_ROW].astype(float)
         links = linear.uplink, linear.downlink
         nodes, nearness = self._other_cells(uniforms[_FIRST_CELL_ROW:], rng)
         path, strength = linear.downlink.heard["uplink"]
         apart_m = np.sqrt(inter_node_squared_m2(linear.scenario, own[_OWN_ANGLE_ROW]))
-        return Networks(
+        return Draws(
             nodes=nodes,
             nearness=nearness,
             far=self._far_field.burdens(own[_FAR_ROWS]),

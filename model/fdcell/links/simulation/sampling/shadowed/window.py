@@ -16,7 +16,7 @@ from fdcell.links.simulation.sampling.window import (
     KINDS,
     MIN_DENSITY_PER_M2,
     Disc,
-    Layout,
+    NearDiscs,
     cells_holding,
     cover,
     offset,
@@ -28,7 +28,7 @@ with no effect on bias; `scripts/benchmark simulation` checks the balance."""
 
 
 @dataclass(frozen=True)
-class ShadowedWindow(Layout):
+class ShadowedWindow(NearDiscs):
     """The cells to draw: all those in `streams`, and the strong ones elsewhere."""
 
     interferers: tuple[Interferer, ...]
