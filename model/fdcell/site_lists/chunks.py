@@ -29,58 +29,65 @@ _SLOW_CHUNK_S = 1.0
 
 # Seconds on one 2 GHz core; `scripts/benchmark costs` checks them.
 _TABLE_COST_S, _SITE_COST_S, _NEAR_SOURCE_COST_S = 0.05, 5e-4, 3e-5
-_COST_SAMPLE_SITES, _MOST_NEAR_SOURCES = 200, 2000
+_SMALLEST_COSTED_LIST, _SITE_COST_DECADES = 10, 3
+"""A site's cost grows as the logarithm of the list's size, and is `_SITE_COST_S` in a list of this
+many decades. The first number keeps a short list from seeming free. Refit both with the costs."""
+_COST_SAMPLE_SITES = 200
+"""The cost is estimated from this many sites. More would be slower, and miss fewer crowds."""
+_MOST_NEAR_SOURCES = 2000
+"""More near sources than this add nothing to the estimate. Refit it on a list in one crowd."""
 _NULL_AS_NEAR_SOURCES, _JUMPING_NULL_AS_NEAR_SOURCES = 6, 60
 """A downlink node's null takes more directions, and many more among unequal powers."""
 
 
 class _SiteEvaluator(Evaluator):
-    """Each point of the batch is a site, and other cells are the rest of its network."""
+    """Each point of the batch is a site, and other cells are the rest of its list."""
 
-    def __init__(self, network: ListedSites, sites: Indices) -> None:
-        super().__init__(network.scenario)
+    def __init__(self, listed: ListedSites, sites: Indices) -> None:
+        super().__init__(listed.scenario)
         self._has_fast_path = False
-        self._network, self._sites = network, sites
+        self._listed, self._sites = listed, sites
 
     def _surroundings(self) -> tuple[Linear, OtherCells]:
-        extra_db = self._network.extra_power_db[self._sites]
+        extra_db = self._listed.extra_power_db[self._sites]
         # A site's own extra power leaks into its receiver just as less attenuation would.
-        batch = {"si_attenuation_db": self._network.si_attenuation_db[self._sites] - extra_db}
+        batch = {"si_attenuation_db": self._listed.si_attenuation_db[self._sites] - extra_db}
         linear = to_linear(self.scenario, batch, threshold_db=0)
         if extra_db.any():
             downlink = replace(linear.downlink, wanted_log_gain=extra_db * NEPERS_PER_DB)
             linear = replace(linear, downlink=downlink)
-        return linear, SiteCells(self._network, self._sites)
+        return linear, SiteCells(self._listed, self._sites)
 
 
 class SiteChunks:
-    """The chunks of one network. It holds arrays only, and so little memory."""
+    """The chunks of one list. It holds arrays only, and so little memory."""
 
-    def __init__(self, network: ListedSites) -> None:
-        self.network = network
-        self._samples = float(max(map(samples, hop_sizes(network.scenario))))
+    def __init__(self, listed: ListedSites) -> None:
+        self.listed = listed
+        self._samples = float(max(map(samples, hop_sizes(listed.scenario))))
 
     def _site_cost_s(self, sites: Indices) -> Array:
-        scenario, layout = self.network.scenario, self.network.layout
+        scenario, layout = self.listed.scenario, self.listed.layout
         near_m = scenario.uplink_distance_m + NEAR_RADII * scenario.downlink_distance_m
         near = layout.tree.query_ball_point(layout.tree.data[sites], near_m, return_length=True)
         near = np.minimum(near, _MOST_NEAR_SOURCES)
-        is_even = len(self.network.powers.levels) == 1
+        is_even = len(self.listed.powers.levels) == 1
         a_null = _NULL_AS_NEAR_SOURCES if is_even else _JUMPING_NULL_AS_NEAR_SOURCES
         near_s = _NEAR_SOURCE_COST_S * (near + a_null * scenario.downlink_cancel_nearest)
-        each_s: Array = _SITE_COST_S * math.log10(10 + layout.size) / 3 + near_s
-        return self._samples * each_s * (1 + len(self.network.powers.levels)) / 2
+        decades = math.log10(_SMALLEST_COSTED_LIST + layout.size)
+        each_s: Array = _SITE_COST_S * decades / _SITE_COST_DECADES + near_s
+        return self._samples * each_s * (1 + len(self.listed.powers.levels)) / 2
 
     def cost_s(self) -> float:
         """Roughly how long all the chunks take."""
-        size = self.network.layout.size
+        size = self.listed.layout.size
         sample = np.arange(0, size, math.ceil(size / _COST_SAMPLE_SITES))
         return float(self._samples * _TABLE_COST_S + size * self._site_cost_s(sample).mean())
 
     @cached_property
     def sites(self) -> list[Indices]:
         """Each chunk's sites: neighbours in the layout's tree, and fewer where they are slow."""
-        order, chunks = self.network.layout.tree.indices, []
+        order, chunks = self.listed.layout.tree.indices, []
         most = 2 ** (len(order) // _AMPLE_CHUNKS).bit_length() // 2
         most = min(max(most, _FEWEST_CHUNK_SITES), _MOST_CHUNK_SITES)
         for group in np.split(order, range(most, len(order), most)):
@@ -91,8 +98,8 @@ class SiteChunks:
 
     def compute(self, index: int) -> Columns:
         """One chunk's places in the list, verdicts, limits and metrics."""
-        sites, peak = self.sites[index], self.network.scenario.peak_bps_per_hz
-        evaluator = _SiteEvaluator(self.network, sites)
+        sites, peak = self.sites[index], self.listed.scenario.peak_bps_per_hz
+        evaluator = _SiteEvaluator(self.listed, sites)
         metrics = {name: metric.formula(evaluator) for name, metric in CELL_METRICS.items()}
         verdicts = np.array(judge(*hop_rates(evaluator)), dtype=object)
         words = {"verdict": verdicts}

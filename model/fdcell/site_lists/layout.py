@@ -12,6 +12,8 @@ from fdcell.inputs.site import Site
 from fdcell.numerics.arrays import Array, Indices
 
 LEAF_SITES = 32
+"""The most sites in a leaf of the tree. Larger leaves mean fewer steps, and more work in each.
+`scripts/benchmark costs` shows the effect of a change."""
 _WGS84_RADIUS_M, _WGS84_FLATTENING = 6_378_137.0, 1 / 298.257223563
 _MEAN_RADIUS_M = 6_371_008.8
 _TIE_CANDIDATES = 8

@@ -89,7 +89,7 @@ class SitesRequest(Question):
 
     def tabulate(self, chunks: Iterable[Columns]) -> Columns:
         """The answer by column, from all chunks."""
-        layout, computed = self.chunks.network.layout, Columns.join(list(chunks), len(self.sites))
+        layout, computed = self.chunks.listed.layout, Columns.join(list(chunks), len(self.sites))
         nearest, distance_m = layout.nearest.tolist(), layout.nearest_distance_m()
         has_others = len(self.sites) > 1
         columns: dict[str, Column] = {

@@ -17,7 +17,12 @@ from fdcell.links.metrics.verdict_rule import (
 _NOTABLE = 1.01
 """A source is blamed, or a null called wasteful, only if the rate would rise by this factor."""
 _NEAR_PEAK = 0.95
-_SHOWN_DIGITS = 3
+"""No source is blamed for a hop that has this share of the peak rate. A higher share would name
+sources whose silence gains almost nothing."""
+_SHOWN_DIGITS, _MOST_DIGITS = 3, 9
+"""The significant digits of a rate, and the most that are used to tell two rates apart."""
+_KNOWN_DECIMALS = 6
+"""Digits of a rate in bit/s/Hz beyond these are not known."""
 
 
 class HopFindings(NamedTuple):
@@ -39,7 +44,11 @@ def _number(value: float, digits: int) -> str:
 def _apart(first: float, second: float) -> tuple[str, str]:
     """Two numbers, with as many digits as it takes to tell them apart."""
     digits = next(
-        (n for n in range(_SHOWN_DIGITS, 10) if _number(first, n) != _number(second, n)),
+        (
+            n
+            for n in range(_SHOWN_DIGITS, _MOST_DIGITS + 1)
+            if _number(first, n) != _number(second, n)
+        ),
         _SHOWN_DIGITS,
     )
     return _number(first, digits), _number(second, digits)
@@ -48,8 +57,7 @@ def _apart(first: float, second: float) -> tuple[str, str]:
 def against_half_duplex(full: float, half: float, scenario: Scenario) -> str:
     """Two rates in bit/s/Hz, in words, and in Mbit/s if there is a bandwidth."""
     scale, unit = (scenario.bandwidth_mhz, "Mbit/s") if scenario.bandwidth_mhz else (1, "bit/s/Hz")
-    # Digits below a millionth of a bit/s/Hz are not known.
-    full_text, half_text = _apart(*(round(rate, 6) * scale for rate in (full, half)))
+    full_text, half_text = _apart(*(round(rate, _KNOWN_DECIMALS) * scale for rate in (full, half)))
     return f"{full_text} {unit}, against {half_text} in half duplex"
 
 
@@ -91,7 +99,7 @@ def _limit(hop: HopFindings, peak_bps_per_hz: float) -> str:
 
 def _cause(hop: HopFindings, peak_bps_per_hz: float) -> str:
     cause = _limit(hop, peak_bps_per_hz)
-    if hop.with_fewer_nulls > max(hop.rates.full.item() * _NOTABLE, 1e-6):
+    if hop.with_fewer_nulls > max(hop.rates.full.item() * _NOTABLE, 10.0**-_KNOWN_DECIMALS):
         return f"{cause}, and would be faster with fewer antennas spent on nulls"
     return cause
 

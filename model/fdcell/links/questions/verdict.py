@@ -34,9 +34,15 @@ from fdcell.results.notes import distinct
 _STEPS_PER_DB = 1000
 """The attenuation needed is rounded up to one of these, so that the figure given does pay."""
 _FIRST_STRIDE_DB = 12
-"""The search doubles this until it has passed the answer."""
+"""The search doubles this until it has passed the answer. A longer stride takes fewer steps to
+bracket the answer, and more to close in on it."""
+_SEARCH_PRECISION_DB = 0.1 / _STEPS_PER_DB
+"""The root is found to this, which is added before rounding up. Finer would take more curves."""
 _CURVES_OF_A_VERDICT = 10
 """Besides the hops' own: one for each source, and the search for the attenuation."""
+_OVERHEAD_S_PER_SAMPLE = 1e-3
+"""What a hop costs besides its curves. Too low a figure lets slow verdicts hold up quick ones.
+`scripts/benchmark costs` compares the estimate with the time taken."""
 
 _NOTHING_TO_NULL = Note(
     code="nothing_to_null",
@@ -120,9 +126,9 @@ def _attenuation_needed_db(
         low_db, high_db, stride_db = max(low_db - stride_db, lowest_db), low_db, 2 * stride_db
     half = up.half.item()
     needed = half if 2 * half >= USABLE_BPS_PER_HZ else USABLE_BPS_PER_HZ
-    precision_db = 0.1 / _STEPS_PER_DB
-    root_db = brentq(lambda x: rate(x) - needed, low_db, high_db, xtol=precision_db)
-    return float(min(math.ceil((root_db + precision_db) * _STEPS_PER_DB) / _STEPS_PER_DB, high_db))
+    root_db = brentq(lambda x: rate(x) - needed, low_db, high_db, xtol=_SEARCH_PRECISION_DB)
+    steps = math.ceil((root_db + _SEARCH_PRECISION_DB) * _STEPS_PER_DB)
+    return float(min(steps / _STEPS_PER_DB, high_db))
 
 
 def _rate_with_fewer_nulls(reception: Reception, peak_bps_per_hz: float) -> float:
@@ -184,7 +190,8 @@ class VerdictRequest(Question):
     def cost_s(self) -> float:
         return float(
             sum(
-                curve_cost_s(size, _CURVES_OF_A_VERDICT, full_duplex=True) + 1e-3 * samples(size)
+                curve_cost_s(size, _CURVES_OF_A_VERDICT, full_duplex=True)
+                + _OVERHEAD_S_PER_SAMPLE * samples(size)
                 for size in hop_sizes(self.scenario)
             )
         )
