@@ -19,7 +19,17 @@ from pydantic import (
 )
 from typing_extensions import TypeAliasType
 
-from fdcell.inputs.base import WHOLE_FLOATS, Input, Location, Number, Whole, one_of, reject, shown
+from fdcell.inputs.base import (
+    WHOLE_FLOATS,
+    Input,
+    Location,
+    Number,
+    Whole,
+    one_of,
+    reject,
+    reject_again,
+    shown,
+)
 from fdcell.inputs.plain_forms import is_empty
 from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, Scenario
 
@@ -28,6 +38,8 @@ MAX_AXIS_VALUES = 10_000
 
 FieldValue = float | int | bool | str | None
 
+_SPACED_DIGITS = 13
+"""Spaced values are rounded to this many, which turns 0.30000000000000004 into what was meant."""
 _ENDS = [("start",), ("stop",)]
 _known_field = one_of(Scenario.model_fields, "scenario field")
 FieldName = TypeAliasType(
@@ -48,7 +60,11 @@ def _one_or_more_fields(value: object) -> str | list[str]:
         if len(set(names)) < len(names):
             reject((), "field names the same field twice: keep one.")
         return names
-    reject((), f"field must be a scenario field's name, or a list of names; got {shown(value)}.")
+    reject(
+        (),
+        f"field must be a scenario field's name, or a list of names; got {shown(value)}.",
+        code="wrong_type",
+    )
 
 
 @cache
@@ -66,9 +82,9 @@ def _checked(name: str, values: Sequence[Any], at: Sequence[Location]) -> list[F
     try:
         PAPER_SCENARIO.replace(**{name: values[index]})
     except ValidationError as invalid:
-        reason = invalid.errors()[0]["msg"]
+        error = invalid.errors()[0]
     location = at[index > 0] if at else ("values", index)
-    reject(location, f"At {name} = {shown(values[index])}: {reason}")
+    reject_again(location, error, prefix=f"At {name} = {shown(values[index])}: ")
 
 
 class Axis(Input):
@@ -135,7 +151,11 @@ class Axis(Input):
     def _spaced(self) -> list[float]:
         if self.start is None or self.stop is None or self.count is None:
             missing = next(k for k in ("start", "stop", "count") if getattr(self, k) is None)
-            reject((missing,), f"{missing} is missing: give start, stop and count, or values.")
+            reject(
+                (missing,),
+                f"{missing} is missing: give start, stop and count, or values.",
+                code="missing",
+            )
         for name in self.fields:
             if name not in NUMERIC_RANGES:
                 reject(("field",), f"{name} is not a number: list its values in values.")
@@ -145,11 +165,11 @@ class Axis(Input):
             reject(
                 ("start" if self.start <= 0 else "stop",),
                 "A log scale needs start and stop above 0. Use the linear scale for fields in dB.",
+                code="out_of_range",
             )
         space = np.geomspace if self.scale == "log" else np.linspace
         spaced = space(self.start, self.stop, self.count)
-        # Rounding to 13 digits turns 0.30000000000000004 into the value that was meant.
-        rounded = [float(f"{value:.13g}") for value in spaced.tolist()]
+        rounded = [float(f"{value:.{_SPACED_DIGITS}g}") for value in spaced.tolist()]
         low, high = sorted([self.start, self.stop])
         values: list[float] = rounded if whole else np.clip(rounded, low, high).tolist()
         if whole and not all(value.is_integer() for value in values):
@@ -220,6 +240,7 @@ class Grid:
                 ("axes",),
                 f"The axes span {self.size:,} points; the limit is {max_points:,}. Lower the count "
                 f"of the longest axis ({max(self.shape):,} values), or split the request.",
+                code="too_many_points",
             )
         short = self.short_of_antennas
         if short.all() if skip_invalid else short.any():
@@ -228,4 +249,4 @@ class Grid:
                 self.scenario_at(index)
             except ValidationError as invalid:
                 point = ", ".join(f"{k} = {shown(v)}" for k, v in self.values_at(index).items())
-                reject(("axes",), f"At {point}: {invalid.errors()[0]['msg']}")
+                reject_again(("axes",), invalid.errors()[0], prefix=f"At {point}: ")

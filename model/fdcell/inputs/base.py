@@ -4,7 +4,7 @@ import difflib
 import json
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import Annotated, Any, ClassVar, NoReturn, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, NoReturn, Self
 
 from pydantic import (
     BaseModel,
@@ -20,11 +20,31 @@ from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 from fdcell.inputs.plain_forms import plain_fields, shapes_of
 
 Location = tuple[str | int, ...]
+InputCode = Literal[
+    "invalid",
+    "invalid_json",
+    "unknown_field",
+    "missing",
+    "wrong_type",
+    "out_of_range",
+    "unknown_choice",
+    "wrong_length",
+    "too_many_nulls",
+    "too_many_points",
+    "too_many_sites",
+]
+"""The kinds of fault in an input. Programs rely on these, so a released one keeps its meaning."""
 
 _EXPLAINED = "invalid_input"
 _MAX_SHOWN_CHARS = 60
+_MAX_ERRORS = 50
+"""The most that one model reports, so that a long list of bad items gets a short answer."""
+_LEAST_LIKENESS = 0.6
+"""How alike, from 0 to 1, a known name must be to be suggested. This is difflib's default."""
 _ROUNDING = 1e-13
 """The relative error forgiven in a whole number. `np.geomspace(1, 256, 9)` is off by 1e-15."""
+_MAX_FORGIVEN = 1e-3
+"""The absolute error forgiven at most, so that a huge number's real fraction is still refused."""
 _RULES = {
     "float_type": "must be a finite number{or_null}{unquoted}",
     "finite_number": "must be a finite number{or_null}",
@@ -44,13 +64,29 @@ _RULES = {
     "too_short": "must hold at least {min_length} item(s)",
     "too_long": "must hold at most {max_length} item(s)",
 }
+_CODES: dict[str, InputCode] = {
+    "extra_forbidden": "unknown_field",
+    "missing": "missing",
+    "finite_number": "out_of_range",
+    "greater_than": "out_of_range",
+    "greater_than_equal": "out_of_range",
+    "less_than": "out_of_range",
+    "less_than_equal": "out_of_range",
+    "literal_error": "unknown_choice",
+    "enum": "unknown_choice",
+    "too_short": "wrong_length",
+    "too_long": "wrong_length",
+    "string_too_short": "wrong_length",
+    "string_too_long": "wrong_length",
+}
+"""By Pydantic's type of error. Its many types that end in `_type` or `_parsing` are left out."""
 
 
 def as_whole(value: object) -> object:
     """The integer that a float equals but for rounding, as in 7.999999999999999; else `value`."""
     if isinstance(value, float) and math.isfinite(value):
         nearest = round(value)
-        if abs(value - nearest) <= _ROUNDING * min(abs(nearest), 1e10):
+        if abs(value - nearest) <= min(_ROUNDING * abs(nearest), _MAX_FORGIVEN):
             return nearest
     return value
 
@@ -76,28 +112,59 @@ def nearest_name(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` most likely misspells or abbreviates."""
     names = list(known)
     typed = name[:_MAX_SHOWN_CHARS].strip().lower()
-    close = difflib.get_close_matches(typed, names, n=1, cutoff=0.6)
+    close = difflib.get_close_matches(typed, names, n=1, cutoff=_LEAST_LIKENESS)
     return next(iter(close or [n for n in names if len(typed) > 2 and typed in n]), None)
 
 
-def _error(details: Iterable[tuple[Location, str]], title: str) -> ValidationError:
+class Fault(NamedTuple):
+    """What a program needs to know of an error, without reading its words."""
+
+    code: InputCode
+    field: str | None = None
+    """The scenario field that is too low, for `too_many_nulls`."""
+
+
+def fault_of(error: ErrorDetails) -> Fault:
+    """The fault behind one entry of `ValidationError.errors()`, whether ours or Pydantic's."""
+    kind = error["type"]
+    if kind == _EXPLAINED:
+        return Fault(error["ctx"]["code"], error["ctx"].get("field"))
+    if kind.endswith(("_type", "_parsing")):
+        return Fault("wrong_type")
+    return Fault(_CODES.get(kind, "invalid"))
+
+
+def _context(detail: str, fault: Fault) -> dict[str, str]:
+    # Pydantic fills in a message key by key. With the detail last, a "{code}" that it quotes
+    # from the user stays as it was typed.
+    return {key: value for key, value in fault._asdict().items() if value} | {"detail": detail}
+
+
+def _error(details: Iterable[tuple[Location, str, Fault]], title: str) -> ValidationError:
     return ValidationError.from_exception_data(
         title,
         [
             InitErrorDetails(
-                type=PydanticCustomError(_EXPLAINED, "{detail}", {"detail": detail}),
+                type=PydanticCustomError(_EXPLAINED, "{detail}", _context(detail, fault)),
                 loc=location,
                 input=None,
             )
-            for location, detail in details
+            for location, detail, fault in details
         ],
         hide_input=True,
     )
 
 
-def reject(location: Location, detail: str) -> NoReturn:
-    """Raise a `ValidationError` that points at one field."""
-    raise _error([(location, detail)], "input")
+def reject(
+    location: Location, detail: str, *, code: InputCode = "invalid", field: str | None = None
+) -> NoReturn:
+    """Raise a `ValidationError` that points at one place. `fault_of` reads the keywords back."""
+    raise _error([(location, detail, Fault(code, field))], "input")
+
+
+def reject_again(location: Location, error: ErrorDetails, *, prefix: str = "") -> NoReturn:
+    """Raise an `Input`'s error at another place, with the same fault and `prefix` before it."""
+    raise _error([(location, prefix + error["msg"], fault_of(error))], "input")
 
 
 def one_of(known: Collection[str], what: str) -> Callable[[str], str]:
@@ -107,7 +174,7 @@ def one_of(known: Collection[str], what: str) -> Callable[[str], str]:
         if name not in known:
             meant = nearest_name(name, known)
             mend = f"Did you mean '{meant}'?" if meant else f"Use one of: {', '.join(known)}."
-            reject((), f"{shown(name)} is not a {what}. {mend}")
+            reject((), f"{shown(name)} is not a {what}. {mend}", code="unknown_choice")
         return name
 
     return check
@@ -209,5 +276,8 @@ class Input(BaseModel):
         try:
             return handler(data)
         except ValidationError as invalid:
-            details = [(error["loc"], cls._explain(error)) for error in invalid.errors()[:50]]
+            details = [
+                (error["loc"], cls._explain(error), fault_of(error))
+                for error in invalid.errors()[:_MAX_ERRORS]
+            ]
         raise _error(details, cls.__name__)

@@ -17,6 +17,7 @@ else:
     LawName = Literal["power_law", *STANDARD_LAWS]
 
 _POWER_LAW_ONLY = ("power_law",)
+_MAX_ATTENUATION_DB = 250
 
 
 class ReceiverFields(NamedTuple):
@@ -92,7 +93,7 @@ class Scenario(Input):
     """Number N_D of receive antennas at a downlink node."""
 
     si_attenuation_db: Annotated[
-        Number, _field("Self-interference attenuation", "dB", ge=0, le=250)
+        Number, _field("Self-interference attenuation", "dB", ge=0, le=_MAX_ATTENUATION_DB)
     ] = 60.0
     """Attenuation −Ω from a base station's transmitter to its own receiver, in dB. It is
     positive: give 60 for Ω = −60 dB."""
@@ -189,8 +190,12 @@ class Scenario(Input):
     @field_validator("si_attenuation_db", mode="before")
     @classmethod
     def _attenuation_is_positive(cls, value: object) -> object:
-        if isinstance(value, int | float) and -250 <= value < 0:
-            reject((), f"si_attenuation_db is positive: give {-value:g} for Ω = −{-value:g} dB.")
+        if isinstance(value, int | float) and -_MAX_ATTENUATION_DB <= value < 0:
+            reject(
+                (),
+                f"si_attenuation_db is positive: give {-value:g} for Ω = −{-value:g} dB.",
+                code="out_of_range",
+            )
         return value
 
     @model_validator(mode="after")
@@ -205,6 +210,8 @@ class Scenario(Input):
                     (receiver.cancel_nearest if nearest else receiver.cancel_own,),
                     f"{own + nearest} null(s) need at least {own + nearest + 1} antennas, but "
                     f"{receiver.antennas} is {antennas}. {', or '.join(mends)}.",
+                    code="too_many_nulls",
+                    field=receiver.antennas,
                 )
         return self._mark_valid()
 

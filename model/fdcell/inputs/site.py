@@ -55,7 +55,9 @@ class Site(Input):
     def _is_text(cls, value: object) -> object:
         if type(value) is int or (isinstance(value, float) and math.isfinite(value)):
             reject(
-                (), f'id is text, so that it keeps any leading zeros: send "{value}", in quotes.'
+                (),
+                f'id is text, so that it keeps any leading zeros: send "{value}", in quotes.',
+                code="wrong_type",
             )
         return value
 
@@ -67,5 +69,7 @@ class Site(Input):
         pair = ("latitude", "longitude") if on_earth else ("x_m", "y_m")
         for name in pair:
             if getattr(self, name) is None:
-                reject((name,), f"{name} is missing: give both {' and '.join(pair)}.")
+                reject(
+                    (name,), f"{name} is missing: give both {' and '.join(pair)}.", code="missing"
+                )
         return self._mark_valid()

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 import fdcell
 from fdcell import Axis, Scenario, Site
+from fdcell.inputs.base import fault_of
 from fdcell.links.simulation.request import SimulationRequest
 from tests.generated import TOWN
 
@@ -228,3 +229,16 @@ def test_an_error_speaks_of_quotes_and_null_only_where_they_apply(model, name, v
 
 def test_nan_on_an_axis_is_told_of_null():
     assert NAN in refusal(Axis, field="noise_dbm", values=pd.Series([None, -90]))
+
+
+def test_an_error_keeps_its_type_and_carries_its_code_through_nesting_and_pickling():
+    with pytest.raises(ValidationError) as caught:
+        SimulationRequest(scenario={"bs_cancel_si": True})
+    (error,) = pickle.loads(pickle.dumps(caught.value.errors()))
+    assert error["type"] == "invalid_input"
+    assert fault_of(error) == ("too_many_nulls", "bs_rx_antennas")
+
+
+def test_quoted_text_that_looks_like_a_placeholder_stays_as_it_was_typed():
+    with pytest.raises(ValidationError, match=r'got "\{code\}"'):
+        Scenario(threshold_db="{code}")
