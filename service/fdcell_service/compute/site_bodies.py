@@ -29,11 +29,17 @@ def _validate(body: bytes) -> SitesRequest:
     try:
         document = parse_object(body or b"{}", max_tokens=_MAX_TOKENS)
     except TooMuchJsonError:
-        reject(("sites",), f"The body holds more values than a site list can. {FEWER_SITES}")
+        reject(
+            ("sites",),
+            f"The body holds more values than a site list can. {FEWER_SITES}",
+            code="too_many_sites",
+        )
     except BadJsonError as error:
-        reject((), str(error))
+        reject((), str(error), code="invalid_json")
     if isinstance(sites := document.get("sites"), list) and len(sites) > MAX_SITES:
-        reject(("sites",), f"The list has {len(sites):,} sites. {FEWER_SITES}")
+        reject(
+            ("sites",), f"The list has {len(sites):,} sites. {FEWER_SITES}", code="too_many_sites"
+        )
     return SitesRequest.model_validate(document)
 
 

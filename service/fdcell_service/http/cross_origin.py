@@ -129,5 +129,5 @@ class RefuseOtherOrigins:
                     self._check_host(scope, headers)
                     self._check_origin(scope, headers)
             except ForbiddenError as error:
-                answer = problem_response(error.status, error.detail)
+                answer = problem_response(error.status, error.code, error.detail)
         await answer(scope, receive, send)

@@ -14,7 +14,6 @@ from fdcell.inputs.base import shown
 from fdcell_service.compute.lanes import until_client_leaves
 from fdcell_service.http.json_bodies import BadJsonError, parse_object
 from fdcell_service.http.problems import (
-    FieldError,
     InvalidError,
     TooLargeError,
     UnauthorizedError,
@@ -61,13 +60,15 @@ def _check_media_type(request: Request, *, has_body: bool) -> None:
     kind, _, subtype = media_type.partition("/")
     is_json = kind == "application" and subtype.rpartition("+")[2] == "json"
     if is_json and not has_body:  # most likely an empty file; the defaults would mislead
-        raise InvalidError.at("", "The JSON body is empty. Send {} for the paper's defaults.")
+        raise InvalidError.at(
+            "", "The JSON body is empty. Send {} for the paper's defaults.", code="invalid_json"
+        )
     if has_body and not is_json:
         detail = (
             f"The body is marked as {shown(media_type or None)}. Set the header Content-Type: "
             "application/json (with curl, use --json)."
         )
-        raise WrongMediaTypeError(detail, [FieldError(pointer="", detail=detail)])
+        raise WrongMediaTypeError.at("", detail)
 
 
 async def read_json_body(request: Request, limit_bytes: int, advice: str) -> bytes:
@@ -90,7 +91,7 @@ class _JsonRequest(Request):
         try:
             return parse_object(await self.body())
         except BadJsonError as error:
-            raise InvalidError.at("", str(error)) from None
+            raise InvalidError.at("", str(error), code="invalid_json") from None
 
 
 async def _until_disconnect(request: Request) -> None:

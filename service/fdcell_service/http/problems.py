@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from http import HTTPStatus
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal, Self
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -12,11 +12,34 @@ from pydantic_core import ErrorDetails
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from fdcell.inputs.base import explain
+from fdcell.inputs.base import InputCode, explain, fault_of
 from fdcell.results.answers import Output
 from fdcell.site_files.refusals import Choices
 
 PROBLEM_MEDIA_TYPE = "application/problem+json"
+
+ServiceCode = Literal[
+    "too_costly",
+    "too_costly_for_a_job",
+    "unreadable_file",
+    "ambiguous_file",
+    "idempotency_key_reused",
+    "unauthorized",
+    "forbidden",
+    "no_such_job",
+    "no_such_route",
+    "method_not_allowed",
+    "no_result",
+    "too_large",
+    "wrong_media_type",
+    "busy",
+    "too_many_jobs",
+    "unavailable",
+    "internal_error",
+]
+ErrorCode = InputCode | ServiceCode
+"""Every code that an answer can carry. The spec says only "string", so that a generated client
+still reads an answer whose code is newer than it is."""
 
 _MAX_POINTER_PART = 100
 _CLIENT_LEFT = 499
@@ -30,6 +53,10 @@ class FieldError(Output):
     """A JSON Pointer into the request body. Empty for the whole body, a header or a parameter."""
     detail: str
     """What is wrong, and what to send instead."""
+    code: str
+    """The kind of fault, such as `out_of_range`. It is stable, while `detail` may change."""
+    field: str | None = None
+    """Present only with `too_many_nulls`: the scenario field that gives too few antennas."""
 
 
 class Problem(Output):
@@ -39,6 +66,9 @@ class Problem(Output):
     title: str
     status: int
     detail: str
+    code: str
+    """The kind of error. It is stable, while `detail` may change. On a 422 it is the code of the
+    first of `errors`."""
     errors: list[FieldError] = Field(default_factory=list)
     """The fields at fault. Never empty on a 422."""
     choices: Choices | None = None
@@ -49,18 +79,28 @@ class ApiError(HTTPException):
     """An error to report. A subclass's docstring describes its status in the OpenAPI spec."""
 
     status: ClassVar[int]
+    usual_code: ClassVar[ErrorCode]
     fixed_headers: ClassVar[dict[str, str]] = {}
 
-    def __init__(self, detail: str, errors: Iterable[FieldError] = ()) -> None:
+    def __init__(self, detail: str, *, code: ErrorCode | None = None) -> None:
         super().__init__(self.status, detail, self.fixed_headers)
-        self.errors = list(errors)
+        self.code = code or self.usual_code
+        self.errors: list[FieldError] = []
         self.choices: Choices | None = None
+
+    @classmethod
+    def at(cls, pointer: str, detail: str, *, code: ErrorCode | None = None) -> Self:
+        """An error about one place in the request."""
+        error = cls(detail, code=code)
+        error.errors.append(FieldError(pointer=pointer, detail=detail, code=error.code))
+        return error
 
 
 class UnauthorizedError(ApiError):
     """The service needs a key, and none or a wrong one was sent."""
 
     status = 401
+    usual_code = "unauthorized"
     fixed_headers: ClassVar = {"WWW-Authenticate": "Bearer"}
 
 
@@ -68,47 +108,49 @@ class ForbiddenError(ApiError):
     """The service has no keys, and the request may come from a page on another site."""
 
     status = 403
+    usual_code = "forbidden"
 
 
 class NotFoundError(ApiError):
     """No such job: it is unknown, expired, deleted, or another key's."""
 
     status = 404
+    usual_code = "no_such_job"
 
 
 class NoResultError(ApiError):
     """The job has not succeeded."""
 
     status = 409
+    usual_code = "no_result"
 
 
 class TooLargeError(ApiError):
     """The body is too large."""
 
     status = 413
+    usual_code = "too_large"
 
 
 class WrongMediaTypeError(ApiError):
     """The body is not marked as JSON."""
 
     status = 415
+    usual_code = "wrong_media_type"
 
 
 class InvalidError(ApiError):
     """The request is invalid or too costly; `errors` says what to change."""
 
     status = 422
-
-    @classmethod
-    def at(cls, pointer: str, detail: str) -> "InvalidError":
-        """An error about one place in the request."""
-        return cls(detail, [FieldError(pointer=pointer, detail=detail)])
+    usual_code = "invalid"
 
 
 class BusyError(ApiError):
     """Too many heavy requests or unfinished jobs. Try again after `Retry-After` seconds."""
 
     status = 429
+    usual_code = "busy"
     fixed_headers: ClassVar = {"Retry-After": "2"}
 
 
@@ -116,6 +158,7 @@ class UnavailableError(ApiError):
     """Something that the request needs is down. Try again after `Retry-After` seconds."""
 
     status = 503
+    usual_code = "unavailable"
     fixed_headers: ClassVar = {"Retry-After": "2"}
 
 
@@ -127,6 +170,7 @@ def documented(*errors: type[ApiError]) -> dict[int | str, dict[str, Any]]:
 
 def problem_response(
     status: int,
+    code: str,
     detail: str,
     errors: Iterable[FieldError] = (),
     headers: Mapping[str, str] | None = None,
@@ -137,6 +181,7 @@ def problem_response(
         title=HTTPStatus(status).phrase,
         status=status,
         detail=detail,
+        code=code,
         errors=list(errors),
         choices=choices,
     )
@@ -147,12 +192,13 @@ def problem_response(
 
 def _field_error(error: ErrorDetails, body_path: Iterable[str | int]) -> FieldError:
     parts = (str(p)[:_MAX_POINTER_PART].replace("~", "~0").replace("/", "~1") for p in body_path)
-    return FieldError(pointer="".join(f"/{part}" for part in parts), detail=explain(error))
+    pointer, fault = "".join(f"/{part}" for part in parts), fault_of(error)
+    return FieldError(pointer=pointer, detail=explain(error), code=fault.code, field=fault.field)
 
 
 def _invalid(errors: list[FieldError]) -> Response:
     more = f" ({len(errors) - 1} more in errors.)" if len(errors) > 1 else ""
-    return problem_response(InvalidError.status, errors[0].detail + more, errors)
+    return problem_response(InvalidError.status, errors[0].code, errors[0].detail + more, errors)
 
 
 def install_problem_handlers(app: FastAPI) -> None:
@@ -171,19 +217,22 @@ def install_problem_handlers(app: FastAPI) -> None:
     async def http_error(request: Request, error: HTTPException) -> Response:
         if isinstance(error, ApiError):
             return problem_response(
-                error.status, error.detail, error.errors, error.headers, error.choices
+                error.status, error.code, error.detail, error.errors, error.headers, error.choices
             )
         detail, headers = error.detail, dict(error.headers or {})
+        code: ErrorCode = "invalid"
         if error.status_code == HTTPStatus.NOT_FOUND:
+            code = "no_such_route"
             root_path = request.app.state.settings.root_path
             detail = f"There is no such route. {root_path}/docs lists them all."
         elif error.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
+            code = "method_not_allowed"
             # Starlette names the methods of only the first route with this path.
             path = getattr(request.scope.get("route"), "path", "")
             methods = ", ".join(app.openapi()["paths"].get(path, ["get"])).upper()
             headers["Allow"] = methods.replace("GET", "GET, HEAD")
             detail = f"This route takes {headers['Allow']}, not {request.method}."
-        return problem_response(error.status_code, detail, (), headers)
+        return problem_response(error.status_code, code, detail, (), headers)
 
     @app.exception_handler(ClientDisconnect)
     async def client_left(_: Request, __: ClientDisconnect) -> Response:
@@ -191,4 +240,5 @@ def install_problem_handlers(app: FastAPI) -> None:
 
     @app.exception_handler(Exception)
     async def unexpected_error(_: Request, __: Exception) -> Response:
-        return problem_response(500, "fdcell failed on this request. Its log has the details.")
+        detail = "fdcell failed on this request. Its log has the details."
+        return problem_response(500, "internal_error", detail)

@@ -46,17 +46,20 @@ def check_direct_cost(request: Request, question: type[Question], cost_s: float)
     if cost_s <= limit_s:
         return
     mend = advice.mend.format(share=limit_s / cost_s)
+    code: problems.ErrorCode = "too_costly"
     if advice.job_route:
         route = f"POST {path_prefix(request)}{advice.job_route}"
         if cost_s <= job_limit_s:
             mend += f" Or run it whole as a job: send the same body to {route}."
         else:
+            code = "too_costly_for_a_job"
             mend += (
                 f" A job ({route}) has a limit of {job_limit_s:,g} s, so it needs less work too."
             )
     raise problems.InvalidError.at(
         advice.pointer,
         f"This needs about {_seconds(cost_s)} of work; the limit is {limit_s:,g} s. {mend}",
+        code=code,
     )
 
 
@@ -68,4 +71,5 @@ def check_job_cost(request: Request, question: type[Question], cost_s: float) ->
             advice.pointer,
             f"This job needs about {_seconds(cost_s)} of work; the limit is {limit_s:,g} s. "
             + advice.mend.format(share=limit_s / cost_s),
+            code="too_costly_for_a_job",
         )

@@ -113,7 +113,9 @@ async def get_job_result(
     file_format = chosen or accepted_format(request, files.formats)
     if file_format not in files.formats:
         formats = " or ".join(files.formats)
-        raise problems.InvalidError.at("", f"format must be {formats} for a {record.kind} job.")
+        raise problems.InvalidError.at(
+            "", f"format must be {formats} for a {record.kind} job.", code="unknown_choice"
+        )
     stored = await _stored_result(job.gateway, record)
     if file_format == "json" and files.is_stored_as_json:
         return Response(stored, media_type=MEDIA_TYPES["json"], headers={"Vary": "Accept"})

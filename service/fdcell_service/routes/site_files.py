@@ -54,7 +54,9 @@ async def import_sites(request: Request, options: Annotated[ImportOptions, Query
     except FileTooLargeError as error:
         raise problems.TooLargeError(str(error)) from None
     except SiteFileError as error:
-        invalid = problems.InvalidError.at("", str(error))
+        invalid = problems.InvalidError.at(
+            "", str(error), code="ambiguous_file" if error.choices else "unreadable_file"
+        )
         invalid.choices = error.choices
         raise invalid from None
     return Response(answer, media_type="application/json")

@@ -62,12 +62,15 @@ class _Submission:
             )
         except IdempotencyConflictError:
             raise problems.InvalidError.at(
-                "", "This Idempotency-Key was first used with a different body. Send a new key."
+                "",
+                "This Idempotency-Key was first used with a different body. Send a new key.",
+                code="idempotency_key_reused",
             ) from None
         except TooManyJobsError:
             raise problems.BusyError(
                 f"You have {settings.max_open_jobs:,} unfinished jobs, which is the limit. Wait "
-                "for one to end, or cancel one."
+                "for one to end, or cancel one.",
+                code="too_many_jobs",
             ) from None
 
     async def start(self, order: Order) -> Job:
@@ -116,7 +119,9 @@ async def submit_simulation(
     try:
         order = await state.compute.run(plan, planning_cost_s(body))
     except OverBudgetError as error:
-        raise problems.InvalidError.at(f"/{error.field}", error.detail) from None
+        raise problems.InvalidError.at(
+            f"/{error.field}", error.detail, code="too_costly_for_a_job"
+        ) from None
     return await submission.start(order)
 
 
