@@ -310,15 +310,16 @@ def test_a_long_list_is_a_job_that_is_deleted_when_stale(page, client):
 
 
 def test_each_route_stands_in_for_the_other(page, client):
-    def refuse(status, detail):
-        return lambda route: route.fulfill(status=status, json={"status": status, "detail": detail})
+    def refuse(status, code):
+        answer = {"status": status, "code": code, "detail": "Words that the page cannot know."}
+        return lambda route: route.fulfill(status=status, json=answer)
 
-    page.route("**/readyz", refuse(503, "No worker is running."))
+    page.route("**/readyz", refuse(503, "unavailable"))
     page.route("**/v1/sites", lambda _: None, times=1)  # never answered
     with page.expect_request("**/v1/sites"):
         drop(page, LONG_LIST)
 
-    page.route("**/v1/sites", refuse(422, "Too costly. Send it to POST /v1/sites/jobs."))
+    page.route("**/v1/sites", refuse(422, "too_costly"))
     job = job_started_by(page, lambda: pick_example(page, OFFICE))
     settle(page)
     assert_shows(page, client.ask("sites", **OFFICE.body))
@@ -372,3 +373,17 @@ def test_a_retry_and_the_keyboard_at_phone_width(page):
     page.keyboard.press("Enter")
     expect(page.locator("#site-detail")).to_contain_text("Half duplex")
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
+
+
+def test_an_error_is_told_by_its_code_and_not_by_its_words(page):
+    words = page.evaluate("""async () => {
+      const { otherProblemWords } = await import("./explorer/shared/wording.js");
+      return [
+        { code: "too_many_nulls", field: "downlink_rx_antennas", detail: "Other words." },
+        { code: "invalid", detail: "Set bs_rx_antennas or bs_cancel_si." },
+      ].map((error) => otherProblemWords({ errors: [error] }));
+    }""")
+    assert words == [
+        "“Downlink node antennas” is too low for the nulls that are asked for.",
+        "Set “Base station receive antennas” or “Null the self-interference”.",
+    ]

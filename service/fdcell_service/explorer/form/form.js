@@ -127,7 +127,7 @@ export function showFieldErrors(errors) {
   setText("glance-error", "");
   return [...FIELDS.keys()].filter((name) => {
     const error = errors.find(({ pointer }) => pointer === `/scenario/${name}`);
-    byId(`${name}-error`).textContent = error ? fieldErrorWords(error.detail, readForm()) : "";
+    byId(`${name}-error`).textContent = error ? fieldErrorWords(error, readForm()) : "";
     byId(name).setAttribute("aria-invalid", Boolean(error));
     return error;
   });

@@ -4,17 +4,19 @@ import { byId, setText } from "./dom.js";
 
 const KEY_STORAGE = "fdcell-key";
 const BUSY_RETRIES = 5;
+/** A proxy may answer with this status in JSON of its own, which has none of our codes. */
 const UNAVAILABLE = 503;
 const NOT_ANSWERING = {
   detail: "The service is not answering. Is it running?",
-  status: UNAVAILABLE,
+  code: "unavailable",
 };
 
 export class Problem extends Error {
-  constructor({ detail, errors = [], choices = null, status = null }) {
+  constructor({ detail, code = null, errors = [], choices = null, status = null }) {
     super(detail);
+    this.code = code;
     this.status = status;
-    this.isOutage = status === UNAVAILABLE;
+    this.isOutage = code === "unavailable" || status === UNAVAILABLE;
     this.errors = errors;
     this.choices = choices;
     this.isInForm = errors.some(({ pointer }) => pointer?.startsWith("/scenario/"));

@@ -52,11 +52,8 @@ export const inFormWords = (notes) =>
   notes.map((note) => ({ ...note, message: formWords(note.message) }));
 
 /** The receiver whose nulls an error sets against its antennas, if it does. */
-const overdrawnReceiver = (detail) =>
-  RECEIVERS.find(
-    ({ antennas, cancel_own, cancel_nearest }) =>
-      detail.includes(antennas) && (detail.includes(cancel_own) || detail.includes(cancel_nearest)),
-  );
+const overdrawnReceiver = ({ code, field }) =>
+  code === "too_many_nulls" && RECEIVERS.find(({ antennas }) => antennas === field);
 
 /** Only the mends that the form has room for. */
 function nullMends({ antennas, cancel_own, cancel_nearest }, scenario) {
@@ -68,16 +65,16 @@ function nullMends({ antennas, cancel_own, cancel_nearest }, scenario) {
   return listed(mends.filter(Boolean), "disjunction");
 }
 
-export function fieldErrorWords(detail, scenario) {
-  const receiver = overdrawnReceiver(detail);
-  if (!receiver) return formWords(detail);
+export function fieldErrorWords(error, scenario) {
+  const receiver = overdrawnReceiver(error);
+  if (!receiver) return formWords(error.detail);
   return `The nulls leave no antenna to receive with: ${nullMends(receiver, scenario)}.`;
 }
 
 /** A problem that is at no field of the form, such as a chart's range. */
 export function otherProblemWords({ errors, message }) {
-  const detail = errors[0]?.detail ?? message;
-  const receiver = overdrawnReceiver(detail);
+  const error = errors[0] ?? { detail: message };
+  const receiver = overdrawnReceiver(error);
   if (receiver) return `${titleOf(receiver.antennas)} is too low for the nulls that are asked for.`;
-  return formWords(detail.replace(/^At \w+ = [^:]*: /, ""));
+  return formWords(error.detail.replace(/^At \w+ = [^:]*: /, ""));
 }

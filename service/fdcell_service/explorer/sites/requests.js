@@ -4,6 +4,8 @@ import { call, onProblem, Problem } from "../shared/api.js";
 import { followJob, linkOf, submitJob } from "../shared/jobs.js";
 
 const JOB_ROUTE = "v1/sites/jobs";
+/** The job route takes the first. For the second, its refusal says how much must be cut. */
+const COSTLY_CODES = ["too_costly", "too_costly_for_a_job"];
 /** A longer list takes seconds. For a shorter one, a job costs more time than it saves. */
 const MOST_SITES_AT_ONCE = 2000;
 
@@ -50,7 +52,7 @@ export function answersFor(body, signal, onProgress) {
       if (!(isLong(body.sites) && (await jobsCanRun(signal))))
         return await call(`v1/sites${search}`, { body, ...options });
     } catch (error) {
-      if (!error.message.includes(JOB_ROUTE)) throw error; // else it is too costly to do at once
+      if (!COSTLY_CODES.includes(error.code)) throw error;
     }
     result = await resultOfJob(body, signal, onProgress);
     return readResult();
