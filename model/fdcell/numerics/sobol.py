@@ -47,7 +47,7 @@ def _first_points(directions: Integers, log2_count: int) -> Integers:
 
 @cache
 def midpoint_net(log2_count: int) -> Array:
-    """A fixed three-dimensional net, as (dimension, point), for integrating over a cell."""
+    """A fixed net in the unit cube, as (dimension, point), for integrating over a cell's place."""
     points = _first_points(direction_numbers(3, log2_count), log2_count)
     net: Array = (points + 0.5) / 2**log2_count
     return net

@@ -63,7 +63,7 @@ class Question(ScenarioRequest):
 
     @abstractmethod
     def answer(self) -> Answer:
-        """Do the work."""
+        """Compute the answer in this process, with the notes that apply to it."""
 
     @abstractmethod
     def cost_s(self) -> float:

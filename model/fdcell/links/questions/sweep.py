@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 MAX_SWEEP_POINTS = 100_000
 
-_CELL_COST_S = 1e-6
+_VALUE_COST_S = 1e-6
 
 
 class Sweep(Answer, Tabular):
@@ -77,12 +77,12 @@ class SweepRequest(Question):
         return self
 
     def points(self) -> GridPoints:
-        """The points, and their chunks."""
+        """The grid's points with the metrics asked for, divided into chunks."""
         return GridPoints(Grid(self.scenario, self.axes), self.metrics)
 
     def cost_s(self) -> float:
-        cells = Grid(self.scenario, self.axes).size * (len(self.axes) + len(self.metrics))
-        return self.points().cost_s() + _CELL_COST_S * cells
+        values = Grid(self.scenario, self.axes).size * (len(self.axes) + len(self.metrics))
+        return self.points().cost_s() + _VALUE_COST_S * values
 
     def assemble(self, chunks: Iterable[Columns]) -> Columns:
         """The answer by column, from all chunks."""

@@ -1,1 +1,1 @@
-"""Monte Carlo: two engines over one way of drawing networks, run in mergeable chunks."""
+"""Monte Carlo: two engines over one way of drawing cells, run in mergeable chunks."""

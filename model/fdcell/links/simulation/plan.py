@@ -90,7 +90,7 @@ class Run:
         return range(min(start(index), self.max_trials), min(start(index + 1), self.max_trials))
 
     def compute(self, index: int) -> Tally:
-        """Simulate one chunk."""
+        """The tally of one chunk's trials, which is the same in whichever process runs it."""
         return self.engine.run(self.seed, self.chunk(index))
 
     def expected_trials(self, points: Sequence[SimulatedPoint]) -> int:
@@ -125,7 +125,7 @@ class Plan:
 
     @property
     def run_count(self) -> int:
-        """How many runs there are."""
+        """One run for each point, or for each group of points that share their draws."""
         return len(self._positions)
 
     def positions(self, run: int) -> list[int]:

@@ -109,7 +109,7 @@ class Report(NamedTuple):
     parts: Sequence[Table | str]
 
     def text(self) -> str:
-        """For a terminal."""
+        """The report as plain text, wrapped for a terminal."""
         parts = [self.answer, *self.parts]
         return "\n".join(_wrapped(p) if isinstance(p, str) else p.text() for p in parts)
 

@@ -65,7 +65,7 @@ def gunzip(data: bytes, allowance: Allowance) -> bytes:
 
 
 class Archive:
-    """A zip file."""
+    """A zip file, whose members are unpacked within an allowance of bytes."""
 
     def __init__(self, data: bytes, allowance: Allowance) -> None:
         if data.count(b"PK\x01\x02") > MAX_MEMBERS:

@@ -1,4 +1,4 @@
-"""KML."""
+"""Reading the placemarks of a KML file as the rows of a table."""
 
 import re
 from xml.sax import SAXParseException

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 TOO_LARGE, DAMAGED = 10, 11
-"""Exit codes."""
+"""The exit codes by which this process says why it could not read a workbook."""
 MAX_CELLS = 10_000_000
 MAX_SECONDS = 60
 MAX_MEMORY_BYTES = 1 << 30

@@ -84,7 +84,7 @@ def test_no_cell_is_lost_or_counted_twice(fields):
         plan_sampler([linear], bias=5e-5, min_cells=3, rates=False),
         np.random.default_rng(1),
     )
-    networks = sampler.draw(rng.random((len(sampler.lateness), trials)), rng)
+    draws = sampler.draw(rng.random((len(sampler.lateness), trials)), rng)
     edges_m = np.geomspace(1e-2, 1e14, 100_000)
     cells = np.diff(edges_m**2) * math.pi * linear.density_per_m2
     for hop, link in enumerate((linear.uplink, linear.downlink)):
@@ -96,9 +96,9 @@ def test_no_cell_is_lost_or_counted_twice(fields):
                 mean = strength * np.exp(log_gain + sigma**2 / 2)
                 strong += cells * probability @ ndtr(-z)
                 weak += cells * probability @ (mean * ndtr(z - sigma))
-        burdens = networks.nodes[hop].reshape(-1, trials)
+        burdens = draws.nodes[hop].reshape(-1, trials)
         is_strong = burdens > math.exp(log_cutoff)
-        drawn = is_strong.sum(axis=0), (burdens * ~is_strong).sum(axis=0) + networks.far[hop]
+        drawn = is_strong.sum(axis=0), (burdens * ~is_strong).sum(axis=0) + draws.far[hop]
         for values, truth in zip(drawn, (strong, weak), strict=True):
             assert abs(values.mean() - truth) < 4 * values.std() / trials**0.5 < 0.02 * truth
 

@@ -35,6 +35,8 @@ from fdcell.results.estimates import Estimate
 _MIN_CELLS = 8
 _MIN_CELLS_FOR_PERCENTILES = 64
 _BATCH_ENTRIES = 1 << 18
+_SI_COUNTS = "leakage"
+"""The self-interference histogram's key in a stored tally, which unfinished jobs depend on."""
 
 
 def _gaussian(rng: np.random.Generator, *shape: int) -> Complex:
@@ -123,7 +125,7 @@ class ChannelEngine:
             self._batch(rng, len(trials[start : start + batch_size]))
             for start in range(0, len(trials), batch_size)
         ]
-        uplink, downlink, leakage = (np.concatenate(part) for part in zip(*batches, strict=True))
+        uplink, downlink, si_power = (np.concatenate(part) for part in zip(*batches, strict=True))
         needed = [point.threshold / self._linear.threshold for point in self._points]
         counts = {}
         if self._percents:
@@ -134,7 +136,7 @@ class ChannelEngine:
                 downlink, self._linear.scenario.threshold_db
             )
         if self._si_histogram:
-            counts["leakage"] = histograms.count_leakage(leakage)
+            counts[_SI_COUNTS] = histograms.count_si_power(si_power)
         return Tally(
             trials=len(trials),
             successes=[
@@ -155,11 +157,11 @@ class ChannelEngine:
         rx, tx = scenario.bs_rx_antennas, scenario.bs_tx_antennas
         node_antennas = scenario.downlink_rx_antennas
         uniforms = rng.uniform(1e-300, 1, (len(self._sampler.lateness), trials))
-        networks = self._sampler.draw(uniforms, rng)
+        draws = self._sampler.draw(uniforms, rng)
 
         # The base station beams toward one of the dimensions that its downlink node has left.
         at_node = self._reception(
-            rng, networks, 1, _gaussian(rng, trials, node_antennas), networks.inter_node
+            rng, draws, 1, _gaussian(rng, trials, node_antennas), draws.inter_node
         )
         first_antenna = np.broadcast_to(np.eye(node_antennas)[0] + 0j, (trials, node_antennas))
         dimension = away_from(first_antenna, at_node.nulled_channels())
@@ -170,24 +172,24 @@ class ChannelEngine:
         # A Rician matrix of unit mean power, whose line-of-sight part has rank one.
         k_factor = scenario.si_k_factor
         matrix = (_gaussian(rng, trials, rx, tx) + math.sqrt(k_factor)) / math.sqrt(k_factor + 1)
-        leak = np.einsum("trn,tn->tr", matrix, beam)
+        si_channel = np.einsum("trn,tn->tr", matrix, beam)
         error_variance = (
             linear.si_residual_burden / linear.si_burden
         ).item() * scenario.bs_cancel_si
         at_bs = self._reception(
-            rng, networks, 0, leak, np.repeat(linear.si_burden, trials), error_variance
+            rng, draws, 0, si_channel, np.repeat(linear.si_burden, trials), error_variance
         )
         wanted = _gaussian(rng, trials, rx).astype(complex)
         uplink = self._sinr(at_bs, wanted)
-        if networks.wanted is not None:  # scaling the wanted channel changes neither combiner
+        if draws.wanted is not None:  # scaling the wanted channel changes neither combiner
             with np.errstate(over="ignore"):
-                uplink, downlink = networks.wanted * [uplink, downlink]
-        return uplink, downlink, heard(unit(wanted), leak[:, None])[:, 0]
+                uplink, downlink = draws.wanted * [uplink, downlink]
+        return uplink, downlink, heard(unit(wanted), si_channel[:, None])[:, 0]
 
     def _reception(
         self,
         rng: np.random.Generator,
-        networks: Draws,
+        draws: Draws,
         hop: int,
         own_channel: Complex,
         own_burden: Array,
@@ -195,7 +197,7 @@ class ChannelEngine:
     ) -> DrawnInterference:
         link = (self._linear.uplink, self._linear.downlink)[hop]
         trials, antennas = own_channel.shape
-        nodes, nearness = (x[hop].transpose(2, 0, 1) for x in (networks.nodes, networks.nearness))
+        nodes, nearness = (x[hop].transpose(2, 0, 1) for x in (draws.nodes, draws.nearness))
         if not nodes.size:  # an isolated cell still spends its nulls, on silent nodes
             nodes = nearness = np.zeros((trials, len(KINDS), link.nulled_nearest))
         burdens = nodes.reshape(trials, -1)
@@ -206,7 +208,7 @@ class ChannelEngine:
             channels=_gaussian(rng, *burdens.shape, antennas),
             burdens=burdens,
             nulled_nodes=_nearest(link, nearness),
-            white_burden=networks.far[hop] + link.noise_burden,
+            white_burden=draws.far[hop] + link.noise_burden,
             own_channel=own_channel if error is None else own_channel + error,
             own_error=error,
             own_error_variance=error_variance,
@@ -225,8 +227,8 @@ class ChannelEngine:
             )
             for percent in self._percents or ()
         ]
-        leakage = (
-            histograms.leakage_histogram(counts["leakage"], self._linear.si_gain.item())
+        si_histogram = (
+            histograms.si_power_histogram(counts[_SI_COUNTS], self._linear.si_gain.item())
             if self._si_histogram
             else None
         )
@@ -239,7 +241,7 @@ class ChannelEngine:
                 downlink=_clopper_pearson(downlink, tally.trials),
                 end_to_end=_clopper_pearson(both, tally.trials),
                 sinr_percentiles=percentiles or None,
-                si_histogram=leakage,
+                si_histogram=si_histogram,
                 **rate_fields(point.scenario, shares),
             )
             for point, uplink, downlink, both in zip(self._points, *tally.successes, strict=True)

@@ -47,7 +47,7 @@ class DrawnInterference:
     channels: Complex
     """Other cells' nodes, as (trial, node, antenna)."""
     burdens: Array
-    """(trial, node)."""
+    """The burden of each of those nodes, as (trial, node)."""
     nulled_nodes: NDArray[np.intp]
     """(trial, M): the nodes that partial zero forcing nulls."""
     white_burden: Array

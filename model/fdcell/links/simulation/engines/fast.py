@@ -1,6 +1,6 @@
 """The fast engine: it draws the geometry from Sobol points and integrates the fading out.
 
-Given a network, each hop's success probability is a short series, and the two hops are
+Given the drawn cells, each hop's success probability is a short series, and the two hops are
 independent. So a trial contributes probabilities, not a 0 or a 1.
 
 For a mean rate, a trial also contributes its success at a random threshold (see `rates`).
@@ -37,17 +37,17 @@ _MIN_SINGLE_PRECISION_BIAS = 2e-7
 _MAX_SINGLE_PRECISION_SCALE = 1e7
 """A rate's threshold further above the scenario's would magnify the faintest burden kept."""
 _MIN_SINGLE_PRECISION_DENSITY_PER_KM2 = 1e-12
-"""With shadowing, distances in a sparser network overflow."""
+"""With shadowing, distances between sparser cells overflow."""
 
 _RATE_LATENESS = -0.5
-_LEAKAGE_LATENESS = (0.9, 2.1, 2.2, 2.3)
-"""As in `networks`, for the rows of `_leakage`."""
+_SI_LATENESS = (0.9, 2.1, 2.2, 2.3)
+"""As in `sampling.draws`, for the rows of `_si_power`."""
 _GENERATOR_KEY = 2
 """`sobol` takes the keys below it."""
 
 
-def _leakage(scenario: Scenario, uniforms: Array) -> Array:
-    """The self-interference power over its mean, by the law in `analysis.rician`."""
+def _si_power(scenario: Scenario, uniforms: Array) -> Array:
+    """The self-interference power over its mean, by the law in `links.rician`."""
     scatter, phase, *alignments = uniforms
     direct = np.full_like(scatter, scenario.si_k_factor)
     arrays = scenario.bs_rx_antennas, scenario.bs_tx_antennas
@@ -56,8 +56,8 @@ def _leakage(scenario: Scenario, uniforms: Array) -> Array:
             direct *= -antennas * np.expm1(np.log(uniform) / (antennas - 1))
     scatter = -np.log(scatter)
     power = direct + scatter + 2 * np.sqrt(direct * scatter) * np.cos(math.pi * phase)
-    leakage: Array = np.maximum(power, 0) / (scenario.si_k_factor + 1)
-    return leakage
+    over_mean: Array = np.maximum(power, 0) / (scenario.si_k_factor + 1)
+    return over_mean
 
 
 def _null_nearest(link: Link, nodes: Floats, nearness: Floats) -> None:
@@ -103,7 +103,7 @@ def _success_given_geometry(
 
 
 class FastEngine:
-    """Simulates one scenario."""
+    """Estimates one scenario's successes, as means of their probabilities given each draw."""
 
     min_chunk_trials = REPLICATES
     convergence_power = 1.7
@@ -116,7 +116,7 @@ class FastEngine:
         self._sampler = plan_sampler([linear], bias=bias, min_cells=_MIN_CELLS, rates=rates)
         self.window = self._sampler.window
         shadowed = not is_unshadowed_power_law(scenario)
-        self._own_lateness = [_RATE_LATENESS] * rates + [*_LEAKAGE_LATENESS] * (rates or shadowed)
+        self._own_lateness = [_RATE_LATENESS] * rates + [*_SI_LATENESS] * (rates or shadowed)
         orders = linear.uplink.order, linear.downlink.order
         single = (
             max(orders) <= _MAX_SINGLE_PRECISION_ORDER
@@ -150,41 +150,39 @@ class FastEngine:
         sums = np.zeros((3 + 2 * self._rates, REPLICATES))
         left = len(trials)
         for uniforms in shifted_batches(seed, rank, trials, batch_size, self._dtype):
-            networks = self._sampler.draw(uniforms[:rows], rng)
-            values = self._values(networks, uniforms[rows:].astype(float))
+            draws = self._sampler.draw(uniforms[:rows], rng)
+            values = self._values(draws, uniforms[rows:].astype(float))
             values[:, left:] = 0
             sums += values.reshape(len(sums), -1, REPLICATES).sum(axis=1)
             left -= batch_size
         return Tally(trials=len(trials), successes=sums[:3].tolist(), rates=sums[3:].tolist())
 
-    def _values(self, networks: Draws, uniforms: Array) -> Array:
+    def _values(self, draws: Draws, uniforms: Array) -> Array:
         """Rows for the uplink, the downlink and both, then any shares of the peak rate."""
         linear, (uplink, downlink) = self._linear, self._links
-        for link, nodes, nearness in zip(
-            self._links, networks.nodes, networks.nearness, strict=True
-        ):
+        for link, nodes, nearness in zip(self._links, draws.nodes, draws.nearness, strict=True):
             _null_nearest(link, nodes, nearness)
-        own_burdens = [None, None if downlink.nulls_own else networks.inter_node]
+        own_burdens = [None, None if downlink.nulls_own else draws.inter_node]
         if not self._own_lateness:
             up, down = (
                 _success_given_geometry(
-                    link.order, networks.nodes[hop], networks.far[hop], own, self._remaining[hop]
+                    link.order, draws.nodes[hop], draws.far[hop], own, self._remaining[hop]
                 )
                 for hop, (link, own) in enumerate(zip(self._links, own_burdens, strict=True))
             )
             return np.stack([up, down, up * down])
 
         # Each trial has a scale of its own, so no one series holds noise and self-interference.
-        steady = networks.far + np.array([uplink.noise_burden, downlink.noise_burden])
+        steady = draws.far + np.array([uplink.noise_burden, downlink.noise_burden])
         if uplink.nulls_own:
             own_burdens[0] = linear.si_residual_burden
         else:
-            steady[0] += linear.si_burden * _leakage(linear.scenario, uniforms[self._rates :])
+            steady[0] += linear.si_burden * _si_power(linear.scenario, uniforms[self._rates :])
 
         def successes(scales: Array) -> Iterator[Array]:
-            most = math.exp(log_burden_limit(networks.nodes))
+            most = math.exp(log_burden_limit(draws.nodes))
             for link, scale, nodes, steady_burden, own in zip(
-                self._links, scales, networks.nodes, steady, own_burdens, strict=True
+                self._links, scales, draws.nodes, steady, own_burdens, strict=True
             ):
                 yield _success_given_geometry(
                     link.order,
@@ -194,7 +192,7 @@ class FastEngine:
                     np.ones(link.order),
                 )
 
-        scales = np.ones_like(steady) if networks.wanted is None else 1 / networks.wanted
+        scales = np.ones_like(steady) if draws.wanted is None else 1 / draws.wanted
         up, down = successes(scales)
         shares = successes(scales * threshold_scales(linear, uniforms[0])) if self._rates else ()
         return np.stack([up, down, up * down, *shares])

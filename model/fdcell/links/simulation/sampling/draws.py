@@ -1,4 +1,4 @@
-"""Random networks, drawn from uniform numbers. One network serves both hops."""
+"""Poisson cells, drawn from uniform numbers. One draw serves both hops."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,7 +31,7 @@ _CELL_LATENESS = {"gap": (0.0, 1.0), "bearing": (1.2, 2.0), "turn": (1.1, 2.0)}
 
 @dataclass(frozen=True)
 class Draws:
-    """A batch of networks, as the burdens that the two receivers bear before fading."""
+    """One draw for each trial of a batch, as the two receivers' burdens before fading."""
 
     nodes: Floats
     """Other cells' nodes, as (hop, kind, slot, trial). An empty slot has a negligible burden."""
@@ -42,11 +42,14 @@ class Draws:
     inter_node: Array
     """The cell's own uplink node at its downlink node, for each trial."""
     wanted: Array | None = None
-    """The wanted links' gains over those that burdens are for, as (hop, trial); None if fixed."""
+    """The wanted links' gains over the gains that scale the burdens, as (hop, trial).
+
+    It is None where those gains are fixed.
+    """
 
 
 class PowerLawSampler:
-    """Turns uniform numbers into networks, under the unshadowed power law."""
+    """Turns uniform numbers into draws, under the unshadowed power law."""
 
     extra_cost_s = 0.0
     """Of a trial, beyond what the engines allow for each slot."""
@@ -69,7 +72,7 @@ class PowerLawSampler:
         return FarField.beyond(self.window)
 
     def draw(self, uniforms: Floats, _rng: np.random.Generator) -> Draws:
-        """Networks from uniforms in (0, 1), as (dimension, trial). It overwrites them."""
+        """Draws from uniforms in (0, 1), as (dimension, trial). It overwrites them."""
         window, trials = self.window, uniforms.shape[1]
         parts, row = [], _FIRST_CELL_ROW
         for index, stream in enumerate(window.streams):

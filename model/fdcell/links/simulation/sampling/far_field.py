@@ -84,14 +84,14 @@ class FarField:
 
     @classmethod
     def beyond(cls, window: Window) -> "FarField":
-        """The far field of `window`."""
+        """The cells that `window` leaves undrawn, with their true first two moments."""
         if not window.streams:
             return cls.silent()
         return cls.matching(_means(window, mean_log2_points(window.bias)), _covariance(window))
 
     @classmethod
     def silent(cls) -> "FarField":
-        """That of an isolated cell."""
+        """The far field of an isolated cell, which puts no burden on either hop."""
         return cls(np.full(2, -np.inf), np.zeros((2, 2)))
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Choosing how networks are drawn."""
+"""Choosing how cells are drawn."""
 
 from collections.abc import Sequence
 

@@ -19,7 +19,7 @@ KINDS: tuple[NodeKind, NodeKind] = ("bs", "uplink")
 MAX_CELLS = 8192
 """Of one kind, in a trial. It bounds memory and time; a window that needs more says so."""
 MIN_DENSITY_PER_M2 = 1e-100
-"""A sparser network is an isolated cell."""
+"""At a lower density, the cell is taken as isolated."""
 
 # These trade cells against bias. The mean error in `scripts/benchmark coverage` checks them.
 MMSE_COLOUR = 0.4
@@ -29,7 +29,7 @@ _OVERFLOW_DISCOUNT = 1.5
 _HARMLESS_BLOCKERS = 2
 """A hop is taken to feel the far field fully up to this much crowding, and as much again a null."""
 _NEAR_REACHES_SQUARED = 100
-"""In a sparse network, a disc still spans this many squared reaches, or one cell if less."""
+"""Among sparse cells, a disc still spans this many squared reaches, or one cell if less."""
 
 # These trade cells against variance. `scripts/benchmark simulation` checks them.
 _CENTRE_PREFERENCE = 1.3
@@ -142,8 +142,8 @@ def plan_window(
 ) -> Window:
     """A window that biases no estimate by more than `bias`.
 
-    `points` differ only in their threshold, and burdens are for the first. `rate_scales` are the
-    further thresholds that a mean rate spans, as multiples of the first point's.
+    `points` differ only in their threshold, and the first one's scales the burdens. `rate_scales`
+    are the further thresholds that a mean rate spans, as multiples of the first point's.
     """
     scenario, law = points[0].scenario, points[0].uplink.power_law
     density = points[0].density_per_m2.item()

@@ -10,8 +10,8 @@ from fdcell.numerics.arrays import Array
 _SINR_BIN_DB = 0.1
 _LAST_SINR_BIN = 2000
 """Bins at plus and minus this index take everything beyond."""
-_LEAKAGE_BINS = 80
-_LEAKAGE_BIN_WIDTH = 0.1
+_SI_BINS = 80
+_SI_BIN_WIDTH = 0.1
 """In units of the mean, Ω."""
 
 
@@ -39,16 +39,16 @@ def sinr_percentile_db(counts: Mapping[int, int], percent: float) -> float | Non
     return float(_SINR_BIN_DB * (index + 1 - (cumulative[position] - rank) / counts[index]))
 
 
-def count_leakage(power_over_mean: Array) -> dict[int, int]:
+def count_si_power(power_over_mean: Array) -> dict[int, int]:
     """Trials in each self-interference bin."""
-    return _count(power_over_mean / _LEAKAGE_BIN_WIDTH, 0, _LEAKAGE_BINS)
+    return _count(power_over_mean / _SI_BIN_WIDTH, 0, _SI_BINS)
 
 
-def leakage_histogram(counts: Mapping[int, int], mean: float) -> Histogram:
+def si_power_histogram(counts: Mapping[int, int], mean: float) -> Histogram:
     """The counts as a probability density of the self-interference power."""
-    trials, width = sum(counts.values()), _LEAKAGE_BIN_WIDTH * mean
+    trials, width = sum(counts.values()), _SI_BIN_WIDTH * mean
     return Histogram(
-        edges=[width * index for index in range(_LEAKAGE_BINS + 1)],
-        density=[counts.get(index, 0) / trials / width for index in range(_LEAKAGE_BINS)],
-        share_above=counts.get(_LEAKAGE_BINS, 0) / trials,
+        edges=[width * index for index in range(_SI_BINS + 1)],
+        density=[counts.get(index, 0) / trials / width for index in range(_SI_BINS)],
+        share_above=counts.get(_SI_BINS, 0) / trials,
     )

@@ -95,7 +95,7 @@ def log_cutoff(
     """One receiver's highest cutoff that keeps within `bias`, and whether too many cells are above.
 
     Each of `estimates` is the thresholds that one estimate averages over, as multiples of the one
-    that burdens are for. However little the hop feels them, `min_cells` nodes stay above the
+    that scales the burdens. However little the hop feels them, `min_cells` nodes stay above the
     cutoff.
     """
     origin = max(

@@ -1,4 +1,4 @@
-"""Random networks in which every link has its own line of sight and shadowing.
+"""Draws in which every link has its own line of sight and shadowing.
 
 The near cells, the wanted links and the far field come from the engine's uniforms. The strong
 cells vary in number, so they are pseudo-random, and drawn for a whole batch of trials at once.
@@ -36,7 +36,7 @@ _ROWS_TO_A_CELL = 7
 _OWN_CELL_S, _CELL_S = 3e-7, 1.5e-7
 """The time to draw states and shadowing. It sizes chunks, which should take about 0.4 s."""
 
-# As in `simulation.networks`.
+# As in `sampling.draws`.
 _FIRST_LATENESS = (-1.0, -1.0, 0.5, 0.4, 12.0, 24.0)
 _CELL_LATENESS = [(0.0, 1.0), (1.7, 3.0), (1.6, 3.0), *[(0.6, 1.5)] * 4]
 
@@ -72,7 +72,7 @@ def _slots_of(trial: NDArray[np.intp], trials: int) -> tuple[NDArray[np.intp], i
 
 
 class ShadowedSampler:
-    """Turns uniform numbers and a generator into networks."""
+    """Turns uniform numbers and a generator into draws."""
 
     def __init__(self, linear: Linear, window: ShadowedWindow) -> None:
         self._linear = linear
@@ -94,7 +94,7 @@ class ShadowedSampler:
         return far_field_beyond(self.window)
 
     def draw(self, uniforms: Floats, rng: np.random.Generator) -> Draws:
-        """Networks from uniforms in (0, 1), as (dimension, trial). It overwrites them."""
+        """Draws from uniforms in (0, 1), as (dimension, trial). It overwrites them."""
         linear, own = self._linear, uniforms[:_FIRST_CELL_ROW].astype(float)
         links = linear.uplink, linear.downlink
         nodes, nearness = self._other_cells(uniforms[_FIRST_CELL_ROW:], rng)

@@ -55,7 +55,7 @@ class Proposals:
         return cells
 
     def draw(self, rng: np.random.Generator, trials: int) -> tuple[Array, Array, Array]:
-        """The links of `trials` networks together: areas, choices of state, standard normals."""
+        """The links of `trials` draws together: areas, choices of state, standard normals."""
         counts = rng.poisson(self.cells * trials)
         area, choice, tail = rng.random((3, counts.sum()))
         area = self.areas[0].repeat(counts) + self.areas[1].repeat(counts) * area

@@ -1,4 +1,4 @@
-"""Which cells a trial draws: the near and the strong. Lengths are as in `simulation.window`."""
+"""Which cells a trial draws: the near and the strong. Lengths are as in `sampling.window`."""
 
 import itertools
 import math
@@ -59,7 +59,7 @@ def plan_shadowed_window(
     mmse: bool = False,
     rate_scales: Sequence[float] = (),
 ) -> ShadowedWindow:
-    """As `plan_window`, under any law."""
+    """A window for any law. The arguments and the limit on bias are those of `plan_window`."""
     linear, scenario = points[0], points[0].scenario
     density = linear.density_per_m2.item()
     if density < MIN_DENSITY_PER_M2:
