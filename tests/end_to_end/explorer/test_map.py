@@ -387,3 +387,25 @@ def test_an_error_is_told_by_its_code_and_not_by_its_words(page):
         "“Downlink node antennas” is too low for the nulls that are asked for.",
         "Set “Base station receive antennas” or “Null the self-interference”.",
     ]
+
+
+def test_sites_that_differ_only_by_rounding_keep_the_lists_order_and_one_class(page):
+    gains = {"a": 1 + 2e-15, "b": 1 - 2e-15, "c": 1.0, "high": 1.000001, "low": 0.5, "none": None}
+
+    def with_gains(route):
+        answer = route.fetch().json()
+        for row in answer["rows"]:
+            row["rate_gain"] = gains[row["id"]]
+        route.fulfill(json=answer)
+
+    def order():
+        return page.locator("#site-rows button").all_text_contents()
+
+    page.route("**/v1/sites", with_gains)
+    drop(page, csv_of("id,x_m,y_m", [[name, 100 * i, 0] for i, name in enumerate(gains)]))
+    settle(page)
+    assert order() == ["low", "a", "b", "c", "high", "none"]
+    page.locator("#site-heads").get_by_role("button", name="Rate gain").click()
+    assert order() == ["high", "a", "b", "c", "low", "none"]
+    page.select_option("#colour-by", "rate_gain")
+    assert legend(page)["1× or more"] == 4

@@ -1,6 +1,7 @@
 // The marks on the map. Each class of site has its own shape, so that none rests on hue alone.
 
 import { element } from "../shared/dom.js";
+import { comparable } from "../shared/numbers.js";
 import { METRICS, VERDICT_LABELS, VERDICTS } from "../shared/spec.js";
 import { themed } from "../shared/theme.js";
 import { NO_VALUE } from "../sites/words.js";
@@ -86,9 +87,12 @@ function levelsOf(values, unit) {
   return [known.length < values.length ? [...marks, none] : marks, values.map(classOf)];
 }
 
-/** The marks for "verdict" or a metric, worst first, each with the indices of its `sites`. */
+/**
+ * The marks for "verdict" or a metric, worst first, each with the indices of its `sites` in the
+ * list's order. A value on the limit between two classes belongs to the upper one.
+ */
 export function classify(rows, shown) {
-  const values = rows.map((row) => row[shown]);
+  const values = rows.map((row) => comparable(row[shown]));
   const [marks, classes] =
     shown === "verdict"
       ? [VERDICTS.map(verdictMark), values.map((verdict) => VERDICTS.indexOf(verdict))]

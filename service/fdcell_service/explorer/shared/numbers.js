@@ -2,6 +2,12 @@
 
 const SMALLEST = 0.001;
 const LARGEST_GAIN = 1000;
+/** More digits than the page ever prints, and fewer than rounding error disturbs. */
+const COMPARED_DIGITS = 9;
+
+/** A value as it is compared with others, so that rounding error does not break a tie. */
+export const comparable = (value) =>
+  typeof value === "number" ? Number(value.toPrecision(COMPARED_DIGITS)) : value;
 
 const digits = (value) =>
   value.toLocaleString("en", { minimumSignificantDigits: 3, maximumSignificantDigits: 3 });

@@ -1,7 +1,7 @@
 // The sites as a table, sorted and searched whole, and shown a page at a time.
 
 import { byId, element, setText } from "../shared/dom.js";
-import { rateUnit } from "../shared/numbers.js";
+import { comparable, rateUnit } from "../shared/numbers.js";
 import { VERDICTS } from "../shared/spec.js";
 import { siteButton, verdictCell } from "./detail.js";
 import { length, limitWords, metricTitle, metricWords, nameOf, whole } from "./words.js";
@@ -108,14 +108,15 @@ export class SiteTable {
     this.#turnTo(0);
   }
 
-  /** Sites with no value come last, either way. */
+  /** In either direction, sites with no value come last, and tied sites keep the list's order. */
   #order() {
     const { key, sign } = this.#sort;
-    const values = this.#rows.map(this.#columns.find((column) => column.key === key).value);
+    const { value } = this.#columns.find((column) => column.key === key);
+    const values = this.#rows.map(value).map(comparable);
     const compare = typeof values[0] === "string" ? compareText : (a, b) => a - b;
-    this.#sorted = [...values.keys()].sort(
-      (a, b) => (values[a] === null) - (values[b] === null) || sign * compare(values[a], values[b]),
-    );
+    const byValue = (a, b) =>
+      (values[a] === null) - (values[b] === null) || sign * compare(values[a], values[b]);
+    this.#sorted = [...values.keys()].sort((a, b) => byValue(a, b) || a - b);
     this.#columns.forEach((column, i) => {
       const order = sign > 0 ? "ascending" : "descending";
       byId("site-heads").cells[i].ariaSort = column.key === key ? order : null;
