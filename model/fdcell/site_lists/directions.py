@@ -35,6 +35,24 @@ class Neighbourhood(NamedTuple):
     """(source, column)."""
 
 
+class Transforms(NamedTuple):
+    """The Laplace transforms of what receivers hear of other sites. Each is (receiver, point)."""
+
+    stations: Samples
+    """The base stations, less those that are nulled."""
+    uplink_nodes: Samples
+    both: Samples
+    """The two kinds together. Once averaged over directions, this is not their product."""
+    unnulled_stations: Samples
+    """All the base stations, for a receiver that nulls none."""
+
+    @classmethod
+    def viewing(cls, stacked: Samples) -> "Transforms":
+        """Views of an array (receiver, field, point). Without nulls, it omits the last field."""
+        stations, uplink_nodes, both, *unnulled = stacked.swapaxes(0, 1)
+        return cls(stations, uplink_nodes, both, unnulled[0] if unnulled else stations)
+
+
 def _waves(angle: Array, harmonics: int) -> Array:
     """1, cos φ, sin φ, cos 2φ, …, as (angle, wave)."""
     turns = np.exp(1j * np.outer(angle, np.arange(1, harmonics))).view(float)
@@ -116,13 +134,16 @@ class _Directions:
         return nulled, 1 + swapped * (ratio - 1)
 
     def _samples(self, sites: Indices, angle: Array, step: float) -> Samples:
-        """The transforms of `average_over_directions`, as (site, angle, all their points)."""
+        """The stacked `Transforms` at each angle, as (site, angle, field and point)."""
         factors = self._factors
         logs = (_waves(angle, len(HARMONIC_RADII)) @ self._far[sites].view(float)).view(
             factors.dtype
         )
         logs = logs.reshape(-1, 2, factors.size)
-        samples = np.empty((len(logs), 4 if self._nulled else 3, factors.size), dtype=factors.dtype)
+        log_stations, log_nodes = logs.swapaxes(0, 1)  # These views follow changes to `logs`.
+        fields = len(Transforms._fields) - (not self._nulled)
+        samples = np.empty((len(logs), fields, factors.size), dtype=factors.dtype)
+        out = Transforms.viewing(samples)
         correction: Samples | float = 1.0
         if most := int(self._count[sites].max()):
             node_m = np.tile(self._ring.radius_m * np.exp(1j * angle), len(sites))[:, None]
@@ -133,16 +154,17 @@ class _Directions:
             placed = factors.place(distance_m)
             logs += factors.total(placed, weights, is_near.astype(float))
             if self._nulled:  # then every site has near sources
-                np.exp(logs[:, 0], out=samples[:, 3])
+                np.exp(log_stations, out=out.unnulled_stations)
                 near = _Near(
                     position_m - node_m, np.where(is_near, distance_m, np.inf), placed, weights
                 )
                 nulled, correction = self._nulls(near, node_m, step)
-                logs[:, 0] -= nulled
-        np.exp(logs, out=samples[:, :2])
+                log_stations -= nulled
+        np.exp(log_stations, out=out.stations)
+        np.exp(log_nodes, out=out.uplink_nodes)
         if self._has_jumps:
-            samples[:, 0] *= correction
-        np.multiply(samples[:, 0], samples[:, 1], out=samples[:, 2])
+            np.multiply(out.stations, correction, out=out.stations)
+        np.multiply(out.stations, out.uplink_nodes, out=out.both)
         return samples.reshape(len(sites), len(angle), -1)
 
     def _moments(self, sites: Indices, count: int, start: int) -> Array:
@@ -164,7 +186,7 @@ class _Directions:
         at_once = max(rows // len(angle), 1)
         return np.concatenate([mean(sites[i : i + at_once]) for i in range(0, len(sites), at_once)])
 
-    def average(self) -> Samples:
+    def average(self) -> Transforms:
         count, unsettled = _FIRST_DIRECTIONS, np.argsort(self._count)
         moments = self._moments(unsettled, count, 0)[np.argsort(unsettled)]
         while len(unsettled) and count <= _MOST_DIRECTIONS:
@@ -175,7 +197,7 @@ class _Directions:
             moments[unsettled] += highest
             unsettled, count = unsettled[np.abs(highest).max(axis=(1, 2)) > _SETTLED], 2 * count
         mean = np.ascontiguousarray(moments[:, 0]).view(self._factors.dtype)
-        return mean.reshape(len(mean), -1, self._factors.size)
+        return Transforms.viewing(mean.reshape(len(mean), -1, self._factors.size))
 
 
 def nearest_sources(distance_m: Array, count: int) -> tuple[Indices, Indices]:
@@ -186,9 +208,9 @@ def nearest_sources(distance_m: Array, count: int) -> tuple[Indices, Indices]:
 
 def average_over_directions(
     factors: Factors, heard: Neighbourhood, ring: Ring, nulled: int, nulling_m: Array
-) -> Samples:
-    """Transforms as (site, transform, point). Any source within `nulling_m` may be nulled.
+) -> Transforms:
+    """What each site's downlink node hears, averaged over its place on `ring`.
 
-    They are: base stations, uplink nodes, both, and, if any are nulled, base stations with none.
+    It nulls its `nulled` nearest base stations, which all stand within `nulling_m` of its site.
     """
     return _Directions(factors, heard, ring, nulled, nulling_m).average()

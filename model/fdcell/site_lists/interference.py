@@ -16,6 +16,7 @@ from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.site_lists.clusters import Clusters
 from fdcell.site_lists.directions import (
     Neighbourhood,
+    Transforms,
     average_over_directions,
     nearest_sources,
 )
@@ -105,13 +106,15 @@ class ListedSites:
 
 
 class _HeardSites(NamedTuple):
-    transforms: Samples
-    """(site, transform, point), in the order of `average_over_directions`."""
+    """`HeardCells` for a batch of sites."""
+
+    transforms: Transforms
 
     def transform(self, sending: Collection[NodeKind], nulls: Nulls) -> Samples:
+        heard = self.transforms
         if "uplink" in sending:
-            return self.transforms[:, 2 if "bs" in sending else 1]
-        return self.transforms[:, 3 if self.transforms.shape[1] > 3 and not nulls.nearest else 0]
+            return heard.both if "bs" in sending else heard.uplink_nodes
+        return heard.stations if nulls.nearest else heard.unnulled_stations
 
 
 class SiteCells:
@@ -132,23 +135,25 @@ class SiteCells:
     def _neighbourhoods(self) -> list[Neighbourhood]:
         return [self._network.neighbourhood(block) for block in self._blocks]
 
-    def _at_base_stations(self, link: Link, factors: Factors, heard: Neighbourhood) -> Samples:
-        logs = factors.total(
+    def _at_base_stations(self, link: Link, factors: Factors, heard: Neighbourhood) -> Transforms:
+        log_stations, log_nodes = factors.total(
             factors.place(heard.distance_m), heard.weights, heard.is_other.astype(float)
-        )
-        unnulled = []
+        ).swapaxes(0, 1)
+        stations = unnulled = np.exp(log_stations)
         if link.nulled_nearest:
-            unnulled = [np.exp(logs[:, 0])]
             others_m = np.where(heard.is_other, heard.distance_m, np.inf)
             nearest = nearest_sources(others_m, link.nulled_nearest)
             placed, weights = factors.place(heard.distance_m[nearest]), heard.weights[nearest[1]]
-            logs[:, 0] -= factors.stations(placed, weights, heard.is_other[nearest].astype(float))
-        stations, nodes = np.exp(logs).transpose(1, 0, 2)
-        return np.stack([stations, nodes, stations * nodes, *unnulled], axis=1)
+            log_nulled = factors.stations(placed, weights, heard.is_other[nearest].astype(float))
+            stations = np.exp(log_stations - log_nulled)
+        nodes = np.exp(log_nodes)
+        return Transforms(
+            stations=stations, uplink_nodes=nodes, both=stations * nodes, unnulled_stations=unnulled
+        )
 
     def _at_downlink_nodes(
         self, link: Link, factors: Factors, sites: Indices, heard: Neighbourhood
-    ) -> Samples:
+    ) -> Transforms:
         ring, nulled = self._network.ring(link), link.nulled_nearest
         nulling_m = self._network.nulling_m(sites, nulled, ring.radius_m)
         return average_over_directions(factors, heard, ring, nulled, nulling_m)
@@ -161,4 +166,4 @@ class SiteCells:
             else self._at_downlink_nodes(link, factors, sites, heard)
             for sites, heard in zip(self._blocks, self._neighbourhoods, strict=True)
         ]
-        return _HeardSites(np.concatenate(blocks))
+        return _HeardSites(Transforms(*map(np.concatenate, zip(*blocks, strict=True))))
