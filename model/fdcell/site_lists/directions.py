@@ -20,6 +20,8 @@ _FIRST_DIRECTIONS, _MOST_DIRECTIONS = 16, 4096
 _SETTLED = 1.5e-4
 """The most that the highest harmonics may be. The mean is then off by under a quarter of this."""
 _SLAB_ELEMENTS = 1 << 17
+_TINY_M, _HUGE_M = 1e-9, 1e9
+"""These stand in for no length and an infinite one, so that quotients and gaps stay finite."""
 
 Bearings = NDArray[np.complex128]
 
@@ -68,6 +70,24 @@ class _Near(NamedTuple):
     weights: Array
 
 
+def _swapped_share(offset_m: Bearings, distance_m: Array, node_m: Bearings, step: float) -> Array:
+    """The share of a sample's arc, `step` radians wide, in which two stations change rank.
+
+    `offset_m` and `distance_m` run from the node to the nearer station and to the further, as
+    (sample, 2). The node stands at n = R̂·e^(iφ), so as it turns it approaches a station at p by
+
+        −∂d/∂φ = Im((p − n)·n̄)/d  metres per radian, where d = |p − n|.
+
+    The gap g = d₂ − d₁ is taken to be linear in φ. It then changes by c = |∂g/∂φ|·step across the
+    arc, running from g − c/2 to g + c/2, and is negative in the share max(c/2 − g, 0)/c.
+    """
+    approach_m_per_rad = (offset_m * node_m.conj()).imag / (distance_m + _TINY_M)
+    gap_m = np.diff(np.minimum(distance_m, _HUGE_M))
+    gap_change_m = np.abs(np.diff(approach_m_per_rad)) * step
+    share: Array = np.maximum(gap_change_m / 2 - gap_m, 0) / (gap_change_m + _TINY_M)
+    return share
+
+
 class _Directions:
     def __init__(
         self, factors: Factors, heard: Neighbourhood, ring: Ring, nulled: int, nulling_m: Array
@@ -112,8 +132,8 @@ class _Directions:
     def _nulls(self, near: _Near, node_m: Bearings, step: float) -> tuple[Samples, Samples | float]:
         """The logarithm of the nulled stations' factors, and a correction for any jump.
 
-        A sample stands for an angle of `step`. In the part of it where the next nearest station is
-        nulled in place of the last, their factors swap.
+        A sample stands for an arc of `step` radians. In a share w of it, the next nearest station
+        is nulled in place of the last, so the transform is multiplied by 1 + w·(G_last/G_next − 1).
         """
         rows, order = nearest_sources(near.distance_m, self._nulled + 1)
 
@@ -126,11 +146,10 @@ class _Directions:
         nulled = log_factor(order[:, : self._nulled])
         if not self._has_jumps or order.shape[1] <= self._nulled:
             return nulled, 1.0
-        distance_m = near.distance_m[rows, order[:, -2:]]
-        speed_m = (near.offset_m[rows, order[:, -2:]] * node_m.conj()).imag / (distance_m + 1e-9)
-        gap_m, closing_m = np.diff(np.minimum(distance_m, 1e9)), np.abs(np.diff(speed_m)) * step
-        swapped = np.maximum(closing_m / 2 - gap_m, 0) / (closing_m + 1e-9)
-        ratio = np.exp(log_factor(order[:, -2:-1]) - log_factor(order[:, -1:]))
+        last_nulled, next_nearest = order[:, -2:-1], order[:, -1:]
+        pair = rows, np.hstack([last_nulled, next_nearest])
+        swapped = _swapped_share(near.offset_m[pair], near.distance_m[pair], node_m, step)
+        ratio = np.exp(log_factor(last_nulled) - log_factor(next_nearest))
         return nulled, 1 + swapped * (ratio - 1)
 
     def _samples(self, sites: Indices, angle: Array, step: float) -> Samples:
