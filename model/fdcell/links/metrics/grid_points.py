@@ -141,19 +141,35 @@ class GridPoints:
         on_one_curve = np.where(uplink.fast_path, 1, self._thresholds) if free > 1 else 1
         return np.where(nulls, min(free, _NULLING_BLOCK), free) * on_one_curve
 
+    def _part_points(self) -> Any:
+        """For each step, the points left in a part after halving its batch until it is quick.
+
+        A batch has a fixed cost, which every part pays again. So halving stops when a part takes
+        no more than `_CHUNK_S`, or before a point would cost over `_MOST_SPLITTING_COST` times
+        what it does in a full batch. All steps try each size together, and stop separately.
+        """
+        trial = self._full_batch
+        part: Any = trial
+        is_too_slow = trial * self._point_cost_s > _CHUNK_S
+        while trial > 1 and np.any(is_too_slow):
+            trial = math.ceil(trial / 2)
+            trial_s = self._batch_cost_s(trial)
+            is_affordable = trial_s <= _MOST_SPLITTING_COST * trial * self._point_cost_s
+            is_halved = is_too_slow & is_affordable
+            part = np.where(is_halved, trial, part)
+            is_too_slow = is_halved & (trial_s > _CHUNK_S)
+        return part
+
     def _most_points(self) -> Any:
-        """How many of a step's points one chunk may hold."""
-        points, block = self._full_batch, self._block()
-        batches = np.clip(_CHUNK_S // (points * self._point_cost_s), 1, _CHUNK_POINTS // points)
-        most, is_slow = batches * points, points * self._point_cost_s > _CHUNK_S
-        while points > 1 and np.any(is_slow):
-            points = math.ceil(points / 2)
-            cost_s = self._batch_cost_s(points)
-            is_slow &= cost_s <= _MOST_SPLITTING_COST * points * self._point_cost_s
-            whole_blocks = np.maximum(points // block, 1) * block
-            most = np.where(is_slow, np.minimum(whole_blocks, most), most)
-            is_slow &= cost_s > _CHUNK_S
-        return most
+        """For each step, how many of its points one chunk may hold.
+
+        That is as many full batches as fit in a chunk, and at least one. Where a batch is split,
+        it is a part, rounded down to whole blocks so that points which share work stay together.
+        """
+        batch, part, block = self._full_batch, self._part_points(), self._block()
+        batches = np.clip(_CHUNK_S // (batch * self._point_cost_s), 1, _CHUNK_POINTS // batch)
+        whole_blocks = np.maximum(part // block, 1) * block
+        return np.where(part < batch, np.minimum(whole_blocks, batch), batches * batch)
 
     @cached_property
     def chunks(self) -> list[range]:
