@@ -26,6 +26,7 @@ M2_PER_KM2 = 1e6
 _NO_POWER_DB = -np.inf
 """What a null noise or estimation error stands for."""
 _NEGLIGIBLE_STATE = 1e-12
+"""A wanted link's state is dropped below this probability, so that it cannot widen the samples."""
 
 BATCH_FIELDS = frozenset(
     {

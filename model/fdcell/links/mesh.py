@@ -26,6 +26,14 @@ _LEAST_ANGLES, _ANGLES_PER_NEPER = 8.8, 1.2
 """A ring's angles: some for its shape, and more for the change of ln burden around it."""
 _FLAT_FRACTION = 0.35
 """Within this fraction of its smallest feature, a node's factor needs only one panel."""
+_NARROWEST_GAP = 1e-6
+"""Panels are graded no nearer to the partner's ring than this. Less would add panels."""
+_ANGLE_MULTIPLE = 4
+"""Counts of angles are rounded up to this. More wastes angles, and fewer shares fewer rules."""
+_TAIL_GRADING = 5
+"""The tail's integrand is at least t^(2·this − 1). More is smoother at 0, but steeper at 1."""
+_SINGLE_RING_REFINEMENT = 3
+"""A lone ring takes this many times the angles, which costs little beside a whole plane."""
 
 
 class RingRule(NamedTuple):
@@ -59,7 +67,7 @@ class Mesh(NamedTuple):
         """Panel edges from 0 to `stop`, graded toward where either node meets the receiver."""
         ratio = math.exp(min(_WIDEST_PANEL, _PANEL_NEPERS / self.sharpness))
         first = min(self.anchor_flat, max(self.partner_flat, (1 - 1 / ratio) / 2))
-        beside_ring = max(min(self.partner_flat, max(self.anchor_flat, ratio - 1)), 1e-6)
+        beside_ring = max(min(self.partner_flat, max(self.anchor_flat, ratio - 1)), _NARROWEST_GAP)
         edges = [
             0.0,
             *ladder(first, 0.5, ratio),
@@ -78,11 +86,8 @@ class Mesh(NamedTuple):
         gap, chord = distance - 1, 2 * np.sqrt(distance)
         width = np.hypot(gap, 2 * self.partner_flat) / chord
         span = np.arcsinh(math.pi / 2 / width)
-        count = (
-            4
-            * refinement
-            * math.ceil((_LEAST_ANGLES + _ANGLES_PER_NEPER * self.sharpness * span.max()) / 4)
-        )
+        needed = _LEAST_ANGLES + _ANGLES_PER_NEPER * self.sharpness * span.max()
+        count = _ANGLE_MULTIPLE * refinement * math.ceil(needed / _ANGLE_MULTIPLE)
         nodes, weights = unit_rule(count)
         v = nodes[:, None] * span
         across = np.sin(np.sinh(v) * width) * chord
@@ -105,7 +110,7 @@ def plane_rule(mesh: Mesh, log2_stop: int, log2_decay: int) -> tuple[Array, Arra
     Beyond 2^`log2_stop` the integrand must be a sum of power laws, the slowest of them r^−2α with
     α − 1 between 2^`log2_decay` and twice that. With r = stop·t^−k, the tail is then t⁹ or higher.
     """
-    stop, k = 2.0**log2_stop, 5 / 2**log2_decay
+    stop, k = 2.0**log2_stop, _TAIL_GRADING / 2**log2_decay
     distance, area = area_rule(mesh.radial_edges(stop))
     t, t_weights = unit_rule(PANEL_NODES)
     tail = stop * t**-k
@@ -117,4 +122,4 @@ def plane_rule(mesh: Mesh, log2_stop: int, log2_decay: int) -> tuple[Array, Arra
 @lru_cache(maxsize=64)
 def single_ring_rule(mesh: Mesh, distance: float) -> RingRule:
     """The rule for one anchor. It is finer, because no radial integral averages its error out."""
-    return mesh.ring_rule(np.array([distance]), refinement=3)
+    return mesh.ring_rule(np.array([distance]), refinement=_SINGLE_RING_REFINEMENT)

@@ -37,6 +37,7 @@ GAMMA_FIT_OFF = Note(
     "the bounds, on either side. Design on the exact value.",
 )
 _NOTABLE_FIT_ERROR = 1e-4
+"""A smaller relative error gets no note. If this changes, refit `_FAINT_SI_BURDEN` in `hops.py`."""
 NO_BOUNDS = Note(
     code="no_bounds_with_nulling",
     message="The paper has no closed-form bounds for a hop that nulls its nearest nodes, so those "
@@ -65,6 +66,7 @@ DENSITY_UNIT = Note(
 ABOUT_DENSITY = (DENSITY_UNIT, ENDLESS_FLOOR)
 """Notes that don't apply to a list of sites."""
 _LEAST_LIKELY_DENSITY_PER_KM2 = 0.01
+"""A lower density was probably meant per m². The message of `DENSITY_UNIT` quotes this value."""
 
 
 def propagation_notes(scenario: Scenario) -> list[Note]:

@@ -18,7 +18,21 @@ from fdcell.numerics.quadrature import panel_rule, unit_rule
 
 _MAX_ARRAY_GAIN = 500.0
 """N_R·N_T·T exceeds this with a probability below 10⁻¹⁸."""
+
+# These trade time against the error that `test_exact_self_interference_against_the_rice_density`
+# sees. To refit one, refine it until the values stop changing, at few antennas and at many.
 _KERNEL_HALF_WIDTH = 6.5
+"""Amplitudes further apart than this are left out, since exp(−gap²) is then below 10⁻¹⁸."""
+_ALIGNMENT_NODES = 96
+"""Gauss–Legendre nodes for the integral over B₁ that gives the law of T."""
+_AMPLITUDE_NODES = 96
+"""The same for the integral over the line-of-sight amplitude."""
+_MIN_ARRAY_GAIN = 1e-14
+"""The rule for N_R·N_T·T starts here. Less adds panels, and leaves out less probability."""
+_WIDEST_PANEL, _WIDEST_PANEL_ABOVE_MEAN = 2.0, 1
+"""In ln array gain. The density falls quickly above its mean of 1, so panels are narrower there."""
+_PANEL_TIMES_ROOT_ANTENNAS = 4
+"""Over √N_R, the widest panel that resolves the highest count."""
 
 
 def _alignment_law(t: Array, rx_antennas: int, tx_antennas: int) -> tuple[Array, Array]:
@@ -26,7 +40,7 @@ def _alignment_law(t: Array, rx_antennas: int, tx_antennas: int) -> tuple[Array,
     m, n = sorted([rx_antennas - 1, tx_antennas - 1], reverse=True)
     if n == 0:
         return m * (1 - t) ** (m - 1), (1 - t) ** m
-    nodes, weights = unit_rule(96)
+    nodes, weights = unit_rule(_ALIGNMENT_NODES)
     log_t = np.log(t)[..., None]
     first_short = -np.expm1(log_t * nodes)  # 1 − B₁, with ln B₁ between ln t and 0
     second_short = first_short[..., ::-1]  # 1 − t/B₁
@@ -40,12 +54,12 @@ def _array_gain_rule(rx_antennas: int, tx_antennas: int) -> tuple[Array, Array]:
     paths = rx_antennas * tx_antennas
     if paths == 1:
         return np.ones(1), np.ones(1)
-    low, high = math.log(1e-14), math.log(min(paths, _MAX_ARRAY_GAIN))
-    step = min(2.0, 4 / math.sqrt(rx_antennas))
+    low, high = math.log(_MIN_ARRAY_GAIN), math.log(min(paths, _MAX_ARRAY_GAIN))
+    step = min(_WIDEST_PANEL, _PANEL_TIMES_ROOT_ANTENNAS / math.sqrt(rx_antennas))
     edges = np.concatenate(
         [
             np.linspace(low, 0, math.ceil(-low / step), endpoint=False),
-            np.linspace(0, high, 1 + math.ceil(high / min(step, 1))),
+            np.linspace(0, high, 1 + math.ceil(high / min(step, _WIDEST_PANEL_ABOVE_MEAN))),
         ]
     )
     log_gain, weights = panel_rule(edges)
@@ -118,7 +132,7 @@ class RicianLaw:
         top = full * math.sqrt(min(1, _MAX_ARRAY_GAIN / paths))
         start = np.clip(r - _KERNEL_HALF_WIDTH, 0, top)
         length = np.minimum(r + _KERNEL_HALF_WIDTH, top) - start
-        nodes, weights = unit_rule(96)
+        nodes, weights = unit_rule(_AMPLITUDE_NODES)
         rho = start + length * nodes**2  # graded, for the logarithm in T's density at 0
         step = length * 2 * nodes * weights
         near = np.exp(-((r - rho) ** 2))

@@ -10,6 +10,7 @@ from scipy.special import roots_legendre
 from fdcell.numerics.arrays import Array
 
 PANEL_NODES = 10
+"""Nodes on each panel. Callers' panel widths are tuned to this, so refit them if it changes."""
 
 
 @cache

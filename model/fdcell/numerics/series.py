@@ -13,6 +13,7 @@ import numpy as np
 
 from fdcell.numerics.arrays import Array, Floats
 
+# These choose between two ways to one result. Refit each as the size where both take equally long.
 MAX_PLAIN_ORDER = 64
 """One series up to this long is quicker in plain Python than through NumPy calls."""
 _MAX_ACCUMULATED_SIZE = 300

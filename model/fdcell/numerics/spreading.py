@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from fdcell.numerics.arrays import Array, Samples
 
 GRID_STEP = 0.17
+"""The grid's spacing in ln gain. A finer grid takes longer, and needs a smaller `STENCIL`."""
 _BAND_ROWS = 40
 """Rows that are multiplied together. More waste work on zeros, and fewer on calls."""
 STENCIL = 12
@@ -81,9 +82,11 @@ class Spread(NamedTuple):
 
 
 _HERMITE_NODES = 24
+"""Nodes for a Gaussian too narrow for the grid. More are more exact, and make the taps longer."""
 _WIDE_STEPS = 1.2
 """A Gaussian of more steps than this is summed on the grid itself, with an error below 10⁻¹²."""
 _TAIL_SIGMAS = 6.5
+"""A wide Gaussian is cut off here, which leaves out under 10⁻¹⁰ of it. More lengthens the taps."""
 
 
 def gaussian_taps(sigma: float, step: float) -> Array:

@@ -16,6 +16,9 @@ _Value = TypeVar("_Value", float, Array)
 
 _LARGEST_LOG_AREA = 50
 """Keeps an area that no one could use from overflowing."""
+_TAIL_GRADING = 3
+"""`squared_gain_rule` turns its integrand into u^(this − 1). More is smoother at u = 0, but puts
+fewer points near the disc. To refit it, compare the rule's sum with the integral of a power."""
 
 
 class PowerLaw(NamedTuple):
@@ -101,5 +104,5 @@ class PowerLaw(NamedTuple):
 
         The substitution turns such an integrand into the square of the evenly spread `uniforms`.
         """
-        areas = area * uniforms ** (-3 / (self.exponent - 1))
-        return areas, 3 / (self.exponent - 1) * areas / uniforms / len(uniforms)
+        areas = area * uniforms ** (-_TAIL_GRADING / (self.exponent - 1))
+        return areas, _TAIL_GRADING / (self.exponent - 1) * areas / uniforms / len(uniforms)

@@ -20,6 +20,7 @@ from fdcell.propagation.paths import State
 
 _LIGHT_M_PER_NS = 0.3
 _FURTHEST_KINK_DECADES = 15
+"""Lines that cross beyond this lg D make no kink, since no interferer so far away matters."""
 
 
 class Line(NamedTuple):

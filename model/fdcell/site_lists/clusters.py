@@ -21,6 +21,8 @@ CLEARANCE_RADII = 2.2
 """A cell is summed as one if its centre is this many of its radii from anything not smooth."""
 DIRECT_SITES = 600
 """Up to this many sites, summing each one is as quick."""
+_LEAST_HALF_WIDTH_M = 1e-6
+"""Gives a grid some width where its sites lie on a line or coincide."""
 
 _NODES = chebyshev.chebpts1(_GRID)
 _TO_NODE_WEIGHTS = np.linalg.inv(chebyshev.chebvander(_NODES, _GRID - 1))
@@ -69,7 +71,7 @@ class Clusters:
         axes = np.linalg.eigh(level_m.T @ level_m - np.outer(up, up)).eigenvectors[:, 1:]
         flat_m = level_m @ axes
         middle_m = (flat_m.max(axis=0) + flat_m.min(axis=0)) / 2
-        half_m = np.maximum(flat_m.max(axis=0) - middle_m, 1e-6)
+        half_m = np.maximum(flat_m.max(axis=0) - middle_m, _LEAST_HALF_WIDTH_M)
         along = chebyshev.chebvander((flat_m - middle_m) / half_m, _GRID - 1) @ _TO_NODE_WEIGHTS
         shares = (along[:, 0, :, None] * along[:, 1, None, :]).reshape(len(sites), -1)
         grid_m = middle_m + half_m * np.array([(x, y) for x in _NODES for y in _NODES])

@@ -17,9 +17,14 @@ from fdcell.site_lists.ring import HARMONIC_RADII, NEAR_RADII, Ring
 
 # These trade time against the error that `test_directions_against_a_fine_uniform_rule` sees.
 _FIRST_DIRECTIONS, _MOST_DIRECTIONS = 16, 4096
+"""Every site starts with the first count, and doubling ends at the second even if unsettled."""
 _SETTLED = 1.5e-4
 """The most that the highest harmonics may be. The mean is then off by under a quarter of this."""
+_WATCHED_HARMONICS = 3
+"""So many of the highest are held to `_SETTLED`, since one alone can be small by chance."""
+
 _SLAB_ELEMENTS = 1 << 17
+"""Larger slabs make fewer calls, but fit no cache. Refit by `scripts/benchmark sites`."""
 _TINY_M, _HUGE_M = 1e-9, 1e9
 """These stand in for no length and an infinite one, so that quotients and gaps stay finite."""
 
@@ -187,11 +192,11 @@ class _Directions:
         return samples.reshape(len(sites), len(angle), -1)
 
     def _moments(self, sites: Indices, count: int, start: int) -> Array:
-        """Means over every second of `count` angles, times each of five `_waves`."""
+        """Means over every second of `count` angles, times each of the watched `_waves`."""
         angle = np.arange(start, count, 2, dtype=float) * (math.tau / count)
         width = max(self._factors.size, int(self._count[sites].max()) * self._weights.shape[-1])
         rows = max(_SLAB_ELEMENTS // (2 * width), 1)
-        waves = _waves(angle, 3).T / len(angle)
+        waves = _waves(angle, _WATCHED_HARMONICS).T / len(angle)
 
         def mean(some: Indices) -> Array:
             parts = [

@@ -28,11 +28,13 @@ fourth power of this, and the time grows about as its inverse."""
 _LEAST_CELLS_A_PANEL = 3
 """Narrow panels are where a ring or a kink makes a factor change quickly."""
 _TERMS = 4
+"""The coefficients of a cubic. More would allow wider cells, at more work for each source."""
 _CELL_NODES = (chebyshev.chebpts1(_TERMS) + 1) / 2
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_CELL_NODES, increasing=True))
 _NEAREST_M = 1e-3
 """Anything nearer is taken to be this far."""
 _FURTHEST_M = 1e9
+"""No table reaches further than this."""
 _LEAST_FACTOR = 1e-13
 """Below this, 1 − deficit is rounding error."""
 _RING_ANGLES = 12
@@ -43,6 +45,8 @@ _SPARSE_SHARE = 1 / 8
 _MOST_DISTINCT_POWERS = 4
 """More powers than this are interpolated on a lattice, which shares one table."""
 _POWER_STEP, _POWER_STENCIL = 2 * GRID_STEP, 10
+"""The lattice's spacing in ln power, and the levels that each power is spread over. More levels
+take longer; `test_directions_against_a_fine_uniform_rule` sees the error that these leave."""
 
 
 class Powers(NamedTuple):

@@ -28,6 +28,8 @@ _KEPT_FACTORS = 2
 """One for each hop."""
 _NULLING_MARGIN = 1.001
 """Covers the ties, and the difference between a straight line and the ground."""
+_NULLING_SLACK_M = 1e-3
+"""Covers ties between coincident sites. More of either margin only sums more sites singly."""
 
 
 class ListedSites:
@@ -76,7 +78,7 @@ class ListedSites:
         if not nulled:
             return np.full(len(sites), -1.0)
         nearest_m = self.layout.ground_m(self.layout.distance_to_nearest_m(sites, nulled))
-        return (nearest_m + 2 * wander_m) * _NULLING_MARGIN + 1e-3
+        return (nearest_m + 2 * wander_m) * _NULLING_MARGIN + _NULLING_SLACK_M
 
     def neighbourhood(self, sites: Indices) -> Neighbourhood:
         """Everything that some neighbouring sites hear."""

@@ -19,6 +19,11 @@ LOWEST, HIGHEST = -100 * NEPERS_PER_DB, 70 * NEPERS_PER_DB
 
 _NEWTON_STEPS = 3
 """From the middle of a grid step, these bring a percentile within 10⁻⁸ dB."""
+_LEAST_RATE_NODES, _RATE_NODES_PER_FREQUENCY = 12, 0.5
+"""A panel of the rate's integral has some nodes for its slope, and more for the fastest wave. They
+cost time once for each ray. To refit them, add nodes until rates stop changing."""
+_TABLE_OVERSAMPLING = 2
+"""Success is tabulated this much more finely than it is sampled. Less needs more Newton steps."""
 
 
 def sampling_points(link: Link, lowest_gain: float = 0.0, highest_gain: float = 0.0) -> Points:
@@ -57,7 +62,9 @@ def _rate_weights(ray: Ray, size: int, peak_bps_per_hz: float) -> Samples:
     frequency = _harmonics(ray, size)[1][:, None]
     top = math.log(math.expm1(peak_bps_per_hz * math.log(2)))
     starts, width = np.linspace(LOWEST, top, math.ceil(top - LOWEST), endpoint=False, retstep=True)
-    nodes, weights = unit_rule(12 + math.ceil(ray.highest_frequency / 2))
+    nodes, weights = unit_rule(
+        _LEAST_RATE_NODES + math.ceil(ray.highest_frequency * _RATE_NODES_PER_FREQUENCY)
+    )
     slope = expit(starts[:, None] + width * nodes) * weights * (width / math.log(2))
     by_node = np.exp(1j * frequency * starts) @ slope
     integrals: Samples = (by_node * np.exp(1j * frequency * width * nodes)).sum(axis=1)
@@ -101,7 +108,7 @@ class Curve:
     @cached_property
     def _tabulated(self) -> tuple[Array, Array]:
         """Evenly spaced t from just below `LOWEST` to just above `HIGHEST`, and success there."""
-        size = fft.next_fast_len(max(len(self._harmonics), 2 * self._points.size))
+        size = fft.next_fast_len(max(len(self._harmonics), _TABLE_OVERSAMPLING * self._points.size))
         padded = np.zeros((len(self._terms), size), dtype=complex)
         padded[:, self._harmonics] = self._terms
         step = self._points.size * self._points.ray.step / size

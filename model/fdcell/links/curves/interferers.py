@@ -18,11 +18,14 @@ from fdcell.numerics.spreading import GRID_STEP, Spread, gaussian_taps
 from fdcell.propagation import Path
 
 _PANEL_NEPERS = 3.4
-"""How far ln gain may change across a panel. The refinement test shows the error that it leaves."""
+"""How far ln gain may change across a panel. Narrower panels take longer, and
+`test_refining_the_meshes_changes_nothing` shows the error that they leave."""
 _WIDEST_PANEL = 0.9
 """The same for ln distance, since probabilities and areas change with it too."""
 _RING_NODES = 10
+"""Nodes on each panel of a ring. Time grows with them, and the same test shows if they suffice."""
 _LOG_BURDEN_LIMIT = 300.0
+"""Keeps a burden within the range of a float."""
 
 
 def panel_ratio(*paths: Path) -> float:

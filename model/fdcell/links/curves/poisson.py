@@ -24,19 +24,27 @@ from fdcell.numerics.arrays import Array, Samples
 from fdcell.numerics.quadrature import ladder, running_integral
 from fdcell.propagation import Path, PowerLaw
 
-# Lengths in cell spacings, 1/√(πλ). The refinement test shows the error that they leave.
+# Lengths are in cell spacings, 1/√(πλ), unless they say otherwise. They trade time against the
+# error that `test_refining_the_meshes_changes_nothing` sees.
 _FINEST = 3e-4
 """A disc of this radius holds a node once in 10⁷ times, so nothing smaller needs resolving."""
 _FAR = 30.0
 """Beyond this every burden that matters is faint and smooth, and panels are twice as wide."""
+_LEAST_FAR_RINGS = 4
+"""The wider panels also start at least this many ring radii out, clear of the partner's ring."""
 _OVERLAP_STOP = 1e3
+"""The overlap's integral ends here. It is a product of two deficits, so it falls quickly."""
 _LONE_STOP = 1e7
+"""A lone node's integral ends here. It falls only as the gain does."""
 _LEAST_FAR_SPACING_M = 100.0
 """Line of sight carries for kilometres, however dense the cells are."""
 _NULLED_START = 0.25
-_NULLED_PANEL = 1.1
-"""Over √(M + 6), the widest panel in ln distance that resolves the law of the M-th distance."""
+"""From here on, the law of the M-th distance needs panels of its own."""
+_NULLED_PANEL, _NULLED_OFFSET = 1.1, 6
+"""Each spans `_NULLED_PANEL`/√(M + `_NULLED_OFFSET`) in ln distance. The law narrows as 1/√M, and
+the offset keeps panels narrow for a small M."""
 _NEGLECTED_PROBABILITY = 1e-12
+"""M-th distances that are less likely than this are left out."""
 _LEAST_DENSITY_PER_M2 = 1e-60
 """Sparser cells are never heard, even from a transmitter at its greatest reach."""
 
@@ -95,7 +103,7 @@ class _CellMesh(NamedTuple):
 def _cell_mesh(
     anchor: Path, partner: Path, ring_m: float, spacings: _Spacings, most_nulled: int
 ) -> _CellMesh:
-    far_m = max(_FAR * spacings.most_m, 4 * ring_m)
+    far_m = max(_FAR * spacings.most_m, _LEAST_FAR_RINGS * ring_m)
     stop_m = max(_OVERLAP_STOP * spacings.far_unit_m, far_m)
     edges_m = [
         *cell_edges(anchor, partner, ring_m, spacings.finest_m, far_m),
@@ -104,7 +112,7 @@ def _cell_mesh(
     ]
     if most_nulled:
         furthest_m = spacings.most_m * math.sqrt(gammainccinv(most_nulled, _NEGLECTED_PROBABILITY))
-        ratio = math.exp(_NULLED_PANEL / math.sqrt(most_nulled + 6))
+        ratio = math.exp(_NULLED_PANEL / math.sqrt(most_nulled + _NULLED_OFFSET))
         edges_m += ladder(_NULLED_START * spacings.least_m, furthest_m, ratio)
     distance_m, area_m2 = area_rule(edges_between(0.0, stop_m, edges_m))
     return _CellMesh(

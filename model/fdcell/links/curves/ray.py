@@ -26,9 +26,24 @@ _LOG_ALIASING = math.log(2e-8)
 _LOG_MOST_GAIN = math.log(1e3)
 """How far the filter may magnify rounding errors. More would allow a wider step."""
 _LOG_NEGLIGIBLE_GAIN = math.log(1e-11)
+"""Frequencies that the filter passes less than this are dropped. Less would keep more terms."""
 _TAIL_SIGMAS = 7.5
 """The filter's reach in u. What lies beyond is below 10⁻¹⁰, even when magnified."""
-_ANGLES = np.array([0, *(math.pi / 2 - np.geomspace(1.2, 0.08, 16))])
+
+# `choose_ray` searches these, once for each order and σ. A coarser search is quicker, but may
+# settle for more samples or miss an error. Check a change against the tests at 256 antennas in
+# `tests/model/links/test_curves.py`.
+_ANGLE_MARGINS = np.geomspace(1.2, 0.08, 16)
+"""How far short of π/2 the complex rays stand, in radians. More antennas need a smaller margin."""
+_ANGLES = np.array([0, *(math.pi / 2 - _ANGLE_MARGINS)])
+_LOWEST_FREQUENCY = -12
+"""Below this, a complex ray's one-sided filter passes nothing."""
+_HIGHEST_FREQUENCY, _FREQUENCY_PER_ROOT_ORDER = 60, 12
+"""The search ends at the first plus √N times the second, since the response widens with N."""
+_SEARCHED_FREQUENCIES = 400
+"""The filter's gain and the aliasing are checked at this many frequencies."""
+_REACH_MARGIN, _BAND_MARGIN = 1, 1
+"""These are added to the filter's reach in u and to its highest frequency, at a few more terms."""
 
 
 def _log_response(frequency: Array, order: int, angle: Any) -> Samples:
@@ -63,13 +78,14 @@ class Ray(NamedTuple):
 
     def reach(self, sigma: float) -> float:
         """How far in u the filter reaches either way, besides its shift of up to −ln N."""
-        return _TAIL_SIGMAS * math.hypot(sigma, bool(self.angle)) + 1
+        return _TAIL_SIGMAS * math.hypot(sigma, bool(self.angle)) + _REACH_MARGIN
 
 
 @lru_cache(maxsize=1024)
 def choose_ray(order: int, sigma: float) -> Ray:
     """The widest step that is accurate with at least this shadowing, and real if it can be."""
-    frequency = np.linspace(-12, 60 + 12 * math.sqrt(order), 400)
+    highest = _HIGHEST_FREQUENCY + _FREQUENCY_PER_ROOT_ORDER * math.sqrt(order)
+    frequency = np.linspace(_LOWEST_FREQUENCY, highest, _SEARCHED_FREQUENCIES)
     gain = _log_response(frequency, order, _ANGLES[:, None]).real - (sigma * frequency) ** 2 / 2
     usable = (gain.max(axis=1) < _LOG_MOST_GAIN) & (gain[:, -1] < _LOG_NEGLIGIBLE_GAIN)
     for divisor in itertools.count():
@@ -80,7 +96,8 @@ def choose_ray(order: int, sigma: float) -> Ray:
             break
     best = int(accurate.argmax())
     band = frequency[gain[best] > _LOG_NEGLIGIBLE_GAIN]
-    return Ray(_ANGLES[best].item(), step, band[0].item() if best else 0.0, band[-1].item() + 1)
+    lowest = band[0].item() if best else 0.0
+    return Ray(_ANGLES[best].item(), step, lowest, band[-1].item() + _BAND_MARGIN)
 
 
 class Points(NamedTuple):

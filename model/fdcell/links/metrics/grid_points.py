@@ -21,6 +21,7 @@ from fdcell.results.notes import distinct
 _BATCH_POINTS, _FULL_BATCH_ORDER = 1024, 48
 """Points computed together, up to this gain order. Beyond it they are fewer, to bound memory."""
 _SCENARIO_COST_S = 2e-4
+"""Making one step's scenario and evaluator. Refit it by sweeping a power for a closed form."""
 
 _CHUNK_S = 1.0
 """Longer chunks lose less time between them, and keep other jobs waiting longer."""

@@ -17,6 +17,10 @@ from fdcell.numerics import series
 from fdcell.numerics.arrays import Array
 from fdcell.propagation import PowerLaw
 
+_TAIL_START_REACHES = 2.5
+"""The tail's one panel starts this many times as far out as a cell reaches. More adds panels, and
+less leaves the tail short of a power law, which `tests/model/links/test_references.py` shows."""
+
 
 def node_deficit(inverse_burden: Array, order: int) -> Array:
     """1 less the factor of one node, for each 1/burden."""
@@ -67,7 +71,7 @@ class CellShape(NamedTuple):
 
 def plane_key(mesh: Mesh, widest: CellShape) -> tuple[Mesh, int, int]:
     """The arguments of `plane_rule` for a mesh that must reach beyond `widest`."""
-    stop = 2.5 * (1 + max(widest.anchor_reach, widest.partner_reach))
+    stop = _TAIL_START_REACHES * (1 + max(widest.anchor_reach, widest.partner_reach))
     return mesh, math.ceil(math.log2(stop)), math.floor(math.log2(widest.law.steepness - 1))
 
 

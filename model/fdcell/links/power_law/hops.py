@@ -27,6 +27,7 @@ Method = Literal["exact", "paper", "lower", "upper"]
 _FAINT_SI_BURDEN = 0.035
 """The fit has the exact mean and variance, so below this it is off by less than 10⁻⁴."""
 _JUDGED_POINTS = 16
+"""The fit is checked at this many points of a batch. More take longer, and miss fewer errors."""
 
 
 def _gamma_fit(law: RicianLaw, burden: Array) -> Gamma:

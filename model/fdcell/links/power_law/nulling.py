@@ -20,12 +20,28 @@ NEGLECTED_PROBABILITY = 1e-18
 """How much of the upper tail of the M-th distance is left out."""
 
 _LOWER_TAIL = 1e-12
+"""The same for its lower tail."""
+_UNFELT_EXPONENT = 1e-17
+"""Where λΥ is below this, other cells change nothing that a float can hold."""
+
+# These trade time against the error that the nulling test in `test_references.py` sees.
+_BULK_START = 0.3
+"""In cell spacings, where the law of the M-th distance starts to need narrow panels."""
+_LOWER_TAIL_RATIO = 4
+"""How much distance may grow across a panel nearer than that, where the law is a plain power."""
+_NULLED_PANEL, _NULLED_OFFSET = 1.1, 6
+"""Further out, a panel spans `_NULLED_PANEL`/√(M + `_NULLED_OFFSET`) in ln distance. The law
+narrows as 1/√M, and the offset keeps panels narrow for a small M."""
+
+# Larger blocks make fewer NumPy calls, and hold more memory. Refit by timing a sweep of densities.
 _MAX_BLOCK_ELEMENTS = 1 << 18
+_MEAN_DISTANCE_BLOCK = 128
+"""Densities that share one radial grid in Corollary 4. Each adds a panel to it."""
 
 
 def _felt(shape: CellShape, density: Array) -> NDArray[np.intp]:
     """Indices of the densities at which other cells matter more than rounding, sparsest first."""
-    felt = np.flatnonzero(density * upsilon(shape)[0] > 1e-17)
+    felt = np.flatnonzero(density * upsilon(shape)[0] > _UNFELT_EXPONENT)
     return felt[np.argsort(density[felt])]
 
 
@@ -52,11 +68,11 @@ def exact_counts(shape: CellShape, density: Array, nulled: range) -> Array:
     spacing = 1 / np.sqrt(math.pi * density[felt])  # descending
     near = spacing * math.sqrt(gammaincinv(nulled[0], _LOWER_TAIL))
     far = spacing * math.sqrt(gammainccinv(nulled[-1], NEGLECTED_PROBABILITY))
-    bulk = max(near[-1], 0.3 * spacing[-1])
+    bulk = max(near[-1], _BULK_START * spacing[-1])
     edges = [
         *shape.mesh.radial_edges(far[0]),
-        *ladder(near[-1], bulk, 4),
-        *ladder(bulk, far[0], math.exp(1.1 / math.sqrt(nulled[-1] + 6))),
+        *ladder(near[-1], bulk, _LOWER_TAIL_RATIO),
+        *ladder(bulk, far[0], math.exp(_NULLED_PANEL / math.sqrt(nulled[-1] + _NULLED_OFFSET))),
     ]
     distance, area = area_rule(np.unique(edges))
     partner = _partner(shape, distance)
@@ -93,7 +109,7 @@ def mean_distance_upsilon(shape: CellShape, density: Array, nulled: int) -> Arra
     result = np.zeros((shape.order, len(density)))
     felt = _felt(shape, density)
     spacings = math.exp(math.lgamma(nulled + 0.5) - math.lgamma(nulled))
-    for block in _blocks(len(felt), 128):
+    for block in _blocks(len(felt), _MEAN_DISTANCE_BLOCK):
         mean = spacings / np.sqrt(math.pi * density[felt[block]])
         edges = np.union1d(shape.mesh.radial_edges(mean.max()), mean)
         distance, area = area_rule(edges)

@@ -28,6 +28,7 @@ from fdcell.propagation import PowerLaw
 _LATTICE_POINTS_A_THRESHOLD = 6
 """One threshold on its own costs about as much as this many points of the lattice."""
 _MAX_BLOCK_ELEMENTS = 1 << 19
+"""Larger blocks make fewer calls, and hold more memory. Refit by timing a sweep of thresholds."""
 _LOG_FAINTEST = 600.0
 """Keeps 1/burden within the range of a float."""
 
