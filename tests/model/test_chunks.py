@@ -117,7 +117,7 @@ def test_chunks_that_miss_a_row_are_refused():
 
 
 def test_a_process_keeps_its_latest_work_within_a_bound():
-    loaded, loads = LoadedWork(), []
+    loaded, parsed = LoadedWork(), []
     for job_id in "abacab":
-        loaded.get(job_id, lambda _, job_id=job_id: loads.append(job_id), lambda: bytes(7 << 20))
-    assert loads == [*"abcb"]
+        loaded.get(job_id, lambda _, job_id=job_id: parsed.append(job_id), lambda: bytes(7 << 20))
+    assert parsed == [*"abcb"]

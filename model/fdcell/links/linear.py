@@ -1,8 +1,9 @@
 """A scenario's two links in linear units.
 
 A link succeeds when its fading gain exceeds s·(interference + noise), where s is the threshold θ
-over the wanted signal's mean power. A *burden* is a mean received power times s. With line of sight
-or shadowing the wanted power is itself random: s is then for its median in its likeliest state.
+over the wanted signal's mean power. A *burden* is a mean received power times s: at a burden of 1,
+the wanted mean power is exactly θ times that source's, and a larger burden is worse. With line of
+sight or shadowing the wanted power is random, and s is then for its median in its likeliest state.
 """
 
 import math
@@ -99,7 +100,7 @@ class Link:
 
     @property
     def power_law(self) -> PowerLaw:
-        """The law, for the fast path."""
+        """The power law that the fast path needs. Under any other law this raises `TypeError`."""
         path = self.heard["bs"].path
         if not isinstance(path, PowerLaw):
             raise TypeError("Only a power law has closed forms.")

@@ -2,7 +2,8 @@
 
 Distances are measured to one node, the *anchor*; the other is its *partner*. A rule depends only
 on the rough size of the integrand's features, rounded to powers of two, so nearby scenarios share
-it as they share Gauss–Legendre nodes.
+it as they share Gauss–Legendre nodes. A node's *burden* is its mean received power times the
+threshold, over the wanted power, and its *reach* is the distance at which that is 1.
 """
 
 import math
@@ -14,8 +15,8 @@ import numpy as np
 from fdcell.numerics.arrays import Array
 from fdcell.numerics.quadrature import PANEL_NODES, ladder, panel_rule, unit_rule
 
-# Each of these trades time against the 10⁻⁹ or so by which `tests/model/test_references.py` and
-# `test_curves.py` find the integrals off.
+# Each of these trades time against the 10⁻⁹ or so by which `test_references.py` and
+# `test_curves.py` in `tests/model/links/` find the integrals off.
 _SHARPENING = 0.12
 """How much sharper a factor is for each e-fold of the series' order."""
 _PANEL_NEPERS = 3.4

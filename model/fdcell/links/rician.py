@@ -3,6 +3,8 @@
 Given the two beams the power is Rician, with scatter Ω/(K + 1) and a line-of-sight power
 K·N_R·N_T·T times that. The *alignment* T = B₁B₂ is a product of Beta(1, N − 1) variables, each 1
 for one antenna. Like Lemma 1, this takes the line-of-sight matrix to have rank one.
+
+Its *burden* is its mean power times the threshold, over the wanted signal's mean power.
 """
 
 import math

@@ -15,7 +15,7 @@ PANEL_NODES = 10
 
 @cache
 def unit_rule(count: int) -> tuple[Array, Array]:
-    """Nodes and weights on [0, 1]."""
+    """The nodes and weights of the Gauss–Legendre rule with `count` nodes on [0, 1]."""
     nodes, weights = roots_legendre(count)
     return (nodes + 1) / 2, weights / 2
 

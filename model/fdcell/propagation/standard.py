@@ -45,12 +45,12 @@ class StandardLaw(NamedTuple):
     nlos_lines: Callable[[Ends], list[Line]]
     """Without line of sight, the loss is the largest of these and the `los_lines`."""
     los_probability: Callable[[Array], Array]
-    """By ground distance in metres."""
+    """The probability of line of sight, from the ground distance in metres."""
     probability_kinks_m: tuple[float, ...]
     los_sigma_db: float
     nlos_sigma_db: float
     bs_height_m: float
-    """The default."""
+    """The base station's height where a scenario gives none."""
     stated_for_m: tuple[float, float]
     """The lengths of link that the standard covers."""
     indoors: bool

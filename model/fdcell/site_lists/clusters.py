@@ -1,7 +1,7 @@
-"""Far sites, summed by the cells of a tree. None is ever dropped.
+"""Far sites, summed by the boxes of a tree. None is ever dropped.
 
 Seen from far enough away, what a site does is a smooth function of its position. So the sites of a
-cell can be replaced by a small grid of weighted sources, by polynomial interpolation.
+box can be replaced by a small grid of weighted sources, by polynomial interpolation.
 """
 
 from collections.abc import Callable
@@ -16,9 +16,9 @@ from fdcell.site_lists.layout import Layout
 
 # These trade time against the error that `test_the_tree_agrees_with_summing_every_site` sees.
 _GRID = 5
-"""Sources along each side of a cell."""
+"""Sources along each side of a box."""
 CLEARANCE_RADII = 2.2
-"""A cell is summed as one if its centre is this many of its radii from anything not smooth."""
+"""A box is summed as one if its centre is this many of its radii from anything not smooth."""
 DIRECT_SITES = 600
 """Up to this many sites, summing each one is as quick."""
 _LEAST_HALF_WIDTH_M = 1e-6
@@ -29,7 +29,7 @@ _TO_NODE_WEIGHTS = np.linalg.inv(chebyshev.chebvander(_NODES, _GRID - 1))
 
 
 class Transmitters(NamedTuple):
-    """Single sites first, then the sources that stand for whole cells."""
+    """Single sites first, then the sources that stand for whole boxes."""
 
     position_m: Array
     weights: Array
@@ -59,7 +59,7 @@ class Clusters:
         self._radius_m = np.linalg.norm(corners_m[:, 1] - corners_m[:, 0], axis=1) / 2
         self._summed: dict[int, tuple[Array, Array]] = {}
 
-    def _sum_cell(self, node: int) -> tuple[Array, Array]:
+    def _sum_box(self, node: int) -> tuple[Array, Array]:
         """The positions and weights of its grid, which lies on the ground."""
         sites, curvature = self._order[self._spans[node]], self._layout.curvature_per_m
         position_m = self._layout.position_m[sites]
@@ -87,7 +87,7 @@ class Clusters:
     ) -> Transmitters:
         """All sites, as some neighbouring `sites` hear them.
 
-        `clearance_m` takes cells' distances as (cell, site) and their radii as (cell, 1), and gives
+        `clearance_m` takes boxes' distances as (box, site) and their radii as (box, 1), and gives
         how far each centre is from anything not smooth.
         """
         if self._layout.size <= DIRECT_SITES:
@@ -108,7 +108,7 @@ class Clusters:
         single = np.sort(np.concatenate([self._order[self._spans[leaf]] for leaf in leaves]))
         for node in whole:
             if node not in self._summed:
-                self._summed[node] = self._sum_cell(node)
+                self._summed[node] = self._sum_box(node)
         parts = [(self._layout.position_m[single], self._weights[single])]
         parts += [self._summed[node] for node in whole]
         position_m, weights = (np.concatenate(part) for part in zip(*parts, strict=True))

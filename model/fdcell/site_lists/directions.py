@@ -144,7 +144,7 @@ class _Directions:
 
         def log_factor(columns: Indices) -> Samples:
             at = rows, columns
-            placed = Placed(near.placed.cell[at], near.placed.within[at])
+            placed = Placed(near.placed.bins[at], near.placed.within[at])
             is_real = np.isfinite(near.distance_m[at]).astype(float)
             return self._factors.stations(placed, near.weights[at], is_real)
 

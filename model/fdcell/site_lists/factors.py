@@ -1,7 +1,7 @@
 """The logarithms of one other cell's factors G and Ψ, tabulated by distance.
 
 Logarithms add, so a receiver's total is a matrix product: how its sources' distances fall on the
-table, times the table. The table is a cubic in ln distance within each of its cells.
+table, times the table. The table is a cubic in ln distance within each of its bins.
 """
 
 import math
@@ -22,15 +22,15 @@ from fdcell.numerics.arrays import Array, Samples
 from fdcell.numerics.spreading import GRID_STEP, lagrange_weights
 from fdcell.site_lists.ring import HARMONIC_RADII, NEAR_RADII, Ring
 
-_CELL_NEPERS = 0.6
-"""How far ln gain may change across a cell. The error, some 3×10⁻⁵ of a logarithm, falls as the
+_BIN_NEPERS = 0.6
+"""How far ln gain may change across a bin. The error, some 3×10⁻⁵ of a logarithm, falls as the
 fourth power of this, and the time grows about as its inverse."""
-_LEAST_CELLS_A_PANEL = 3
+_LEAST_BINS_A_PANEL = 3
 """Narrow panels are where a ring or a kink makes a factor change quickly."""
 _TERMS = 4
-"""The coefficients of a cubic. More would allow wider cells, at more work for each source."""
-_CELL_NODES = (chebyshev.chebpts1(_TERMS) + 1) / 2
-_TO_COEFFICIENTS = np.linalg.inv(np.vander(_CELL_NODES, increasing=True))
+"""The coefficients of a cubic. More would allow wider bins, at more work for each source."""
+_BIN_NODES = (chebyshev.chebpts1(_TERMS) + 1) / 2
+_TO_COEFFICIENTS = np.linalg.inv(np.vander(_BIN_NODES, increasing=True))
 _NEAREST_M = 1e-3
 """Anything nearer is taken to be this far."""
 _FURTHEST_M = 1e9
@@ -40,7 +40,7 @@ _LEAST_FACTOR = 1e-13
 _RING_ANGLES = 12
 """On half a ring, for the harmonics of a site that is several radii away."""
 _SPARSE_SHARE = 1 / 8
-"""With fewer sources than this share of the cells, a sparse product is quicker than a dense one."""
+"""With fewer sources than this share of the bins, a sparse product is quicker than a dense one."""
 
 _MOST_DISTINCT_POWERS = 4
 """More powers than this are interpolated on a lattice, which shares one table."""
@@ -75,31 +75,33 @@ def power_levels(log_power: Array) -> tuple[Powers, Array]:
 class Placed(NamedTuple):
     """Where distances fall on a table. Both are (receiver, source)."""
 
-    cell: NDArray[np.intp]
+    bins: NDArray[np.intp]
+    """The index of each distance's bin."""
     within: Array
+    """How far across that bin it falls, from 0 to 1."""
 
     def pick(self, columns: NDArray[np.intp]) -> "Placed":
-        """Only these sources."""
-        return Placed(self.cell[:, columns], self.within[:, columns])
+        """The places of only the sources in `columns`."""
+        return Placed(self.bins[:, columns], self.within[:, columns])
 
     def total(self, weight: Array, table: Samples) -> Samples:
-        """Σ weight·value over the sources, as (receiver, point). `table` is (cell, term, point)."""
-        receivers, sources = self.cell.shape
-        first, stop = int(self.cell.min()), int(self.cell.max()) + 1
-        cells, cell = stop - first, self.cell - first
-        rows = table[first:stop].reshape(cells * _TERMS, -1).view(float)
-        term = np.broadcast_to(weight, cell.shape)
-        if sources < _SPARSE_SHARE * cells:
+        """Σ weight·value over the sources, as (receiver, point). `table` is (bin, term, point)."""
+        receivers, sources = self.bins.shape
+        first, stop = int(self.bins.min()), int(self.bins.max()) + 1
+        bin_count, bins = stop - first, self.bins - first
+        rows = table[first:stop].reshape(bin_count * _TERMS, -1).view(float)
+        term = np.broadcast_to(weight, bins.shape)
+        if sources < _SPARSE_SHARE * bin_count:
             terms = np.empty((receivers, _TERMS, sources))
             for power in range(_TERMS):
                 terms[:, power], term = term, term * self.within
-            columns = (cell * _TERMS)[:, None] + np.arange(_TERMS)[:, None]
+            columns = (bins * _TERMS)[:, None] + np.arange(_TERMS)[:, None]
             starts = np.arange(receivers + 1) * (_TERMS * sources)
             shape = receivers, len(rows)
             sums = csr_array((terms.ravel(), columns.ravel(), starts), shape=shape) @ rows
         else:
-            key = (cell + np.arange(receivers)[:, None] * cells).ravel()
-            terms = np.empty((receivers * cells, _TERMS))
+            key = (bins + np.arange(receivers)[:, None] * bin_count).ravel()
+            terms = np.empty((receivers * bin_count, _TERMS))
             for power in range(_TERMS):
                 terms[:, power] = np.bincount(key, term.ravel(), len(terms))
                 term = term * self.within
@@ -119,20 +121,20 @@ def _log_factor(deficit: Samples) -> Samples:
 
 
 class _DistanceBins:
-    """The table's cells, and the nodes of each cell's cubic."""
+    """The table's bins, and the nodes of each bin's cubic."""
 
     def __init__(self, bs: Heard, uplink: Heard, ring_m: float, stop_m: float) -> None:
         panels_m = cell_edges(bs.path, uplink.path, ring_m, _NEAREST_M, _FURTHEST_M)
         panels_m = panels_m[: np.searchsorted(panels_m, stop_m) + 1]
         panels = np.unique(np.log(np.maximum(panels_m, _NEAREST_M)))
         steepness = max(bs.path.steepness, uplink.path.steepness)
-        cells = np.maximum(
-            np.ceil(np.diff(panels) * steepness / _CELL_NEPERS), _LEAST_CELLS_A_PANEL
+        panel_bins = np.maximum(
+            np.ceil(np.diff(panels) * steepness / _BIN_NEPERS), _LEAST_BINS_A_PANEL
         )
-        cuts = np.arange(cells.sum() + 1)
-        self._edges = np.interp(cuts, np.append(0, cells.cumsum()), panels)
+        cuts = np.arange(panel_bins.sum() + 1)
+        self._edges = np.interp(cuts, np.append(0, panel_bins.cumsum()), panels)
         self._positions = np.append(cuts[:-1], cuts[-1] - 1e-9)
-        nodes = self._edges[:-1, None] + np.diff(self._edges)[:, None] * _CELL_NODES
+        nodes = self._edges[:-1, None] + np.diff(self._edges)[:, None] * _BIN_NODES
         self.nodes_m = np.exp(nodes.ravel())
         self.stations = Interferers.at(bs.path, self.nodes_m)
         self.uplink_nodes = Interferers.on_rings(uplink.path, self.nodes_m, ring_m, _NEAREST_M)
@@ -141,13 +143,13 @@ class _DistanceBins:
         position = np.interp(
             np.log(np.maximum(distance_m, _NEAREST_M)), self._edges, self._positions
         )
-        cell = position.astype(np.intp)
-        return Placed(cell, position - cell)
+        bins = position.astype(np.intp)
+        return Placed(bins, position - bins)
 
     def harmonics(self, table: Samples, ring: Ring) -> list[Samples]:
         """Tables f₀, f₁, …: on the ring, a far source at bearing ψ gives Σ fₘ·cos m(φ − ψ).
 
-        Each is 0 in the cells where it is never read.
+        Each is 0 in the bins where it is never read.
         """
         angle = (np.arange(_RING_ANGLES) + 0.5) * (math.pi / _RING_ANGLES)
         edge_radii = ring.radii(np.exp(self._edges))
@@ -224,7 +226,7 @@ class Factors:
 
     def stations(self, placed: Placed, weights: Array, factor: Array) -> Samples:
         """The total of the base stations alone, as (receiver, point)."""
-        nothing = np.zeros((len(placed.cell), self.size), dtype=self.dtype)
+        nothing = np.zeros((len(placed.bins), self.size), dtype=self.dtype)
         return sum(self._station_parts(placed, weights, factor, 0), start=nothing)
 
     def total(

@@ -25,7 +25,7 @@ from fdcell.site_lists.layout import LEAF_SITES, Layout
 from fdcell.site_lists.ring import Ring
 
 _KEPT_FACTORS = 2
-"""One for each hop."""
+"""So many tables are kept for later chunks: one for each hop."""
 _NULLING_MARGIN = 1.001
 """Covers the ties, and the difference between a straight line and the ground."""
 _NULLING_SLACK_M = 1e-3
@@ -57,7 +57,7 @@ class ListedSites:
         return Ring(self.scenario.downlink_distance_m, self.scenario.uplink_distance_m, steepness)
 
     def factors(self, link: Link, points: Points) -> Factors:
-        """The table for this receiver."""
+        """The tables of another site's factors, as the receiver of `link` hears it at `points`."""
         key, scenario = (link.hop, points), self.scenario
         if key not in self._factors:
             if len(self._factors) >= _KEPT_FACTORS:
@@ -120,22 +120,22 @@ class _HeardSites(NamedTuple):
 
 
 class SiteCells:
-    """The other sites of a network, for a batch of its sites in the order of its tree.
+    """The other sites of a list, for a batch of its sites in the order of its tree.
 
     Receivers null what the scenario says, or nothing.
     """
 
-    def __init__(self, network: ListedSites, sites: Indices) -> None:
-        self._network = network
+    def __init__(self, listed: ListedSites, sites: Indices) -> None:
+        self._listed = listed
         self._blocks = np.split(sites, range(LEAF_SITES, len(sites), LEAF_SITES))
 
     @property
     def exist(self) -> bool:
-        return self._network.layout.size > 1
+        return self._listed.layout.size > 1
 
     @cached_property
     def _neighbourhoods(self) -> list[Neighbourhood]:
-        return [self._network.neighbourhood(block) for block in self._blocks]
+        return [self._listed.neighbourhood(block) for block in self._blocks]
 
     def _at_base_stations(self, link: Link, factors: Factors, heard: Neighbourhood) -> Transforms:
         log_stations, log_nodes = factors.total(
@@ -156,12 +156,12 @@ class SiteCells:
     def _at_downlink_nodes(
         self, link: Link, factors: Factors, sites: Indices, heard: Neighbourhood
     ) -> Transforms:
-        ring, nulled = self._network.ring(link), link.nulled_nearest
-        nulling_m = self._network.nulling_m(sites, nulled, ring.radius_m)
+        ring, nulled = self._listed.ring(link), link.nulled_nearest
+        nulling_m = self._listed.nulling_m(sites, nulled, ring.radius_m)
         return average_over_directions(factors, heard, ring, nulled, nulling_m)
 
     def heard_by(self, link: Link, points: Points) -> _HeardSites:
-        factors = self._network.factors(link, points)
+        factors = self._listed.factors(link, points)
         blocks = [
             self._at_base_stations(link, factors, heard)
             if link.hop == "uplink"

@@ -17,7 +17,7 @@ _USUAL_STEEPNESS = 4.0
 
 
 class Ring(NamedTuple):
-    """Around each site, with the radius R̂."""
+    """The circle of radius R̂ around each site, on which its downlink node stands."""
 
     radius_m: float
     partner_ring_m: float

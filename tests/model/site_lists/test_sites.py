@@ -129,8 +129,8 @@ def test_the_middles_of_many_drawn_layouts_average_to_the_poisson_answer():
     radius_m = np.sqrt(gaps.cumsum(axis=1) / (math.pi * 200e-6))
     points = radius_m * np.exp(2j * np.pi * rng.random(radius_m.shape))
     points += 5e4 * np.arange(layouts)[:, None]
-    network = ListedSites(scenario, on_plan(points.ravel()))
-    middles = evaluated(_SiteEvaluator(network, np.arange(layouts) * each))
+    listed = ListedSites(scenario, on_plan(points.ravel()))
+    middles = evaluated(_SiteEvaluator(listed, np.arange(layouts) * each))
     errors = middles.std(axis=0) / math.sqrt(layouts)
     assert (np.abs(middles.mean(axis=0) - evaluated(Evaluator(scenario))[0]) < 3 * errors).all()
 
@@ -214,13 +214,13 @@ def test_the_tree_agrees_with_summing_every_site(layout, law, monkeypatch):
     sites = on_plan(LAYOUTS[layout], bs_power_dbm=np.resize([24.0, 24.0, 30.0], 4000))
 
     def some_sites():
-        network = ListedSites(street.replace(**law), sites)
-        blocks = network.layout.tree.indices.reshape(-1, 32)[::100]
-        return evaluated(_SiteEvaluator(network, blocks.ravel()))
+        listed = ListedSites(street.replace(**law), sites)
+        blocks = listed.layout.tree.indices.reshape(-1, 32)[::100]
+        return evaluated(_SiteEvaluator(listed, blocks.ravel()))
 
-    by_cells = some_sites()
+    by_boxes = some_sites()
     monkeypatch.setattr(clusters, "DIRECT_SITES", len(sites))
-    assert_close(by_cells, some_sites(), share=0.4)
+    assert_close(by_boxes, some_sites(), share=0.4)
 
 
 @pytest.mark.parametrize("count", [40, 700])

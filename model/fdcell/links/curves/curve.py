@@ -72,7 +72,7 @@ def _rate_weights(ray: Ray, size: int, peak_bps_per_hz: float) -> Samples:
 
 
 class Curve:
-    """One hop's SINR in each of a batch of networks. Probabilities are good to about 10⁻⁸."""
+    """One hop's SINR in each of a batch of cases. Probabilities are good to about 10⁻⁸."""
 
     def __init__(
         self,
@@ -82,7 +82,7 @@ class Curve:
         states: tuple[WantedState, ...],
         log_gain: Array | None = None,
     ) -> None:
-        """`transform` is (network, point). `log_gain` moves each network's wanted power."""
+        """`transform` is (case, point). `log_gain` moves each case's wanted power."""
         self._points = points
         self._harmonics, self._frequency = _harmonics(points.ray, points.size)
         spectrum = fft.fft(transform)[:, self._harmonics % points.size]
@@ -93,9 +93,9 @@ class Curve:
     def _terms_at(self, t: Array, terms: Samples) -> Samples:
         return terms * np.exp(1j * self._frequency * t[:, None])
 
-    def success(self, log_threshold: Array, network: NDArray[np.intp] | None = None) -> Array:
-        """P(SINR > threshold). `network` says whose each threshold is, unless they pair off."""
-        terms = self._terms if network is None or len(self._terms) == 1 else self._terms[network]
+    def success(self, log_threshold: Array, case: NDArray[np.intp] | None = None) -> Array:
+        """P(SINR > threshold). `case` says whose each threshold is, unless they pair off."""
+        terms = self._terms if case is None or len(self._terms) == 1 else self._terms[case]
         success: Array = self._terms_at(log_threshold, terms).real.sum(axis=1)
         return success.clip(0, 1)
 

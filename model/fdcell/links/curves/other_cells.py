@@ -18,7 +18,7 @@ class Nulls(NamedTuple):
 
     @classmethod
     def of(cls, link: Link) -> "Nulls":
-        """As the scenario sets them."""
+        """The nulls that the scenario gives the receiver of `link`."""
         return cls(link.nulls_own, link.nulled_nearest, link.nulled_kind)
 
 
@@ -26,15 +26,15 @@ class HeardCells(Protocol):
     """Other cells at one receiver, sampled at some points."""
 
     def transform(self, sending: Collection[NodeKind], nulls: Nulls) -> Samples:
-        """The Laplace transform of these kinds of transmitter, as (network, point)."""
+        """The Laplace transform of these kinds of transmitter, as (case, point)."""
 
 
 class OtherCells(Protocol):
-    """Where other cells stand, in each of a batch of networks."""
+    """Where other cells stand, in each of a batch of cases, such as densities or sites."""
 
     @property
     def exist(self) -> bool:
-        """Whether there are any."""
+        """Whether any case has another cell."""
 
     def heard_by(self, link: Link, points: Points) -> HeardCells:
         """What the receiver of `link` hears of them."""

@@ -40,7 +40,7 @@ def _own_uplink_node(path: Path, uplink_m: float, downlink_m: float, opposite: b
 
 
 class Reception:
-    """One receiver in a batch of networks. Its curves are in ln SINR less `shift`.
+    """One receiver in a batch of cases. Its curves are in ln SINR less `shift`.
 
     The burdens of `linear` must be for a threshold of 0 dB.
     """
@@ -62,12 +62,12 @@ class Reception:
 
     @property
     def hears_other_cells(self) -> bool:
-        """Whether any exist."""
+        """Whether any case has another cell."""
         return self._cells.exist
 
     @property
     def sources(self) -> list[Source]:
-        """Those that the receiver hears in full duplex."""
+        """The sources that the receiver hears in full duplex."""
         leaks = self.link.hop == "uplink" and self._linear.si_residual_burden.any()
         present: dict[Source, Any] = {
             self._own_source: leaks or not self.link.nulls_own,
@@ -136,12 +136,12 @@ class Reception:
 
     @cached_property
     def full_duplex(self) -> Curve:
-        """As the scenario has it."""
+        """The curve with every source heard, and the scenario's own nulls."""
         return self.curve()
 
     @cached_property
     def half_duplex(self) -> Curve:
-        """With all antennas combining, and hearing only the wanted kind of transmitter."""
+        """The curve with all antennas combining, and only the wanted kind of transmitter heard."""
         wanted: NodeKind = "uplink" if self.link.hop == "uplink" else "bs"
         transform = self._other_cells((wanted,), Nulls()) * self._noise
         return self._curve(transform, self.link.full_order)

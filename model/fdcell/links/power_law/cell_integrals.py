@@ -41,7 +41,7 @@ class CellShape(NamedTuple):
     order: int
 
     def scaled(self, scale: float) -> "CellShape":
-        """At `scale` times the threshold."""
+        """The same cell at `scale` times the threshold."""
         growth = self.law.reach(scale)
         return CellShape(self.anchor_reach * growth, self.partner_reach * growth, *self[2:])
 

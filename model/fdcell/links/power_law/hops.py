@@ -50,7 +50,7 @@ class Side(ABC):
         return not self.link.nulled_nearest
 
     def hop(self, method: Method) -> Hop:
-        """The full-duplex hop."""
+        """The full-duplex hop, which hears its own cell, other cells and noise by `method`."""
         return Hop(
             self.link.order, [*self.own_cell(method), self.other_cells(method), *self.noise()]
         )

@@ -1,6 +1,6 @@
 """Other cells when the receiver nulls the M nearest anchors: exactly, and by Corollary 4.
 
-As in `cells`, the unit of length is the separation of a cell's two nodes.
+As in `cell_integrals`, the unit of length is the separation of a cell's two nodes.
 """
 
 import math
