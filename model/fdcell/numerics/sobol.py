@@ -15,11 +15,15 @@ from numpy.typing import NDArray
 from fdcell.numerics.arrays import Array, Floats
 
 REPLICATES = 32
+"""More replicates give a surer interval, but leave each with fewer and so less even points.
+`scripts/benchmark coverage simulation` shows both effects."""
 
 _BITS = 16
-"""A replicate takes a new shift after 2¹⁶ points."""
+"""A replicate takes a new shift after 2¹⁶ points. More bits keep very long runs more even, but
+slow the start of a process, and leave the shift fewer of single precision's 23 bits."""
 _DIMENSIONS = 384
-"""Dimensions beyond these matter little, and are pseudo-random."""
+"""Dimensions beyond these matter little, and are pseudo-random. More slow the start of a process;
+`scripts/benchmark simulation` shows whether they lower the variance."""
 
 Integers = NDArray[np.unsignedinteger[Any]]
 

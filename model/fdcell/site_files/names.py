@@ -11,6 +11,10 @@ Part = Literal["degrees", "minutes", "seconds", "hemisphere"]
 _UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae"})
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _MAX_CHARS = 200
+_MAX_ID_WORDS = 4
+"""A longer name may hold "site" and "id" by chance. More would take such a column for the ids."""
+_FEATURE_ID_RANK = 4
+"""A feature's id is often only a serial number, so a name in its properties is better."""
 
 
 @lru_cache(maxsize=4096)
@@ -163,12 +167,13 @@ def id_rank(name: str) -> int | None:
     """How well this name fits a site's id: 0 is best."""
     words = words_of(name)
     letters = "".join(words)
-    if name == "feature.id":  # often only a serial number, so a name in the properties is better
-        return 4
+    if name == "feature.id":
+        return _FEATURE_ID_RANK
 
     def joins(kinds: frozenset[str]) -> bool:
         side_by_side = any(letters in (a + b, b + a) for a in _SITE for b in kinds)
-        return side_by_side or (len(words) <= 4 and bool(_SITE & {*words} and kinds & {*words}))
+        is_short = len(words) <= _MAX_ID_WORDS
+        return side_by_side or (is_short and bool(_SITE & {*words} and kinds & {*words}))
 
     fits = (
         letters == "id",

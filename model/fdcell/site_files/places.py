@@ -19,6 +19,8 @@ _STRAY_M = 100_000
 _STRAY_RATIO = 20
 """A stray is beyond `_STRAY_M`, and this many times as far out as nine sites in ten. Less would
 name a country's islands; more would miss a lost minus sign."""
+_CORE_SHARE = 0.9
+"""The nine sites in ten. With more, a few strays would hide each other."""
 _ROWS_NAMED = 5
 
 
@@ -87,7 +89,7 @@ def position_notes(records: list[Record]) -> list[Note]:
     notes = []
     points_m = _points_m(records, on_earth=True)
     out_m = np.linalg.norm(points_m - np.median(points_m, axis=0), axis=1)
-    limit_m = max(_STRAY_M, _STRAY_RATIO * float(np.quantile(out_m, 0.9, method="lower")))
+    limit_m = max(_STRAY_M, _STRAY_RATIO * float(np.quantile(out_m, _CORE_SHARE, method="lower")))
     strays = [records[index] for index in np.flatnonzero(out_m > limit_m)]
     if strays:
         message = (

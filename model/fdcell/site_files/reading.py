@@ -22,6 +22,9 @@ from fdcell.site_files.table import SAMPLE_ROWS, FileRow, FileTable
 
 MAX_SKIPPED_LISTED = 10_000
 _MAX_UNPLACED_ROWS = 100_000
+"""How far down the first position may be. These rows are held in memory at once."""
+_SHEETS_SUGGESTED, _COLUMNS_NAMED, _FAULTS_NAMED = 20, 4, 3
+"""How much is said about the sheets of a file. More makes a message harder to read."""
 
 
 class _Skipped:
@@ -76,13 +79,16 @@ def _choose_sheet(tables: list[FileTable], options: ImportOptions) -> FileTable:
             else "No sheet has columns that are named as a position, so choose one first.",
             ["sheet"],
             [
-                Suggestion(label=f"columns {listed(t.columns, 4)}", query={"sheet": t.sheet or ""})
-                for t in likely[:20]
+                Suggestion(
+                    label=f"columns {listed(t.columns, _COLUMNS_NAMED)}",
+                    query={"sheet": t.sheet or ""},
+                )
+                for t in likely[:_SHEETS_SUGGESTED]
             ],
         )
     others = [table.sheet or "" for table in filled if table is not likely[0]]
     message = f"The sheet {quoted(likely[0].sheet or '')} was read, and not {listed(others)}."
-    message = " ".join([message, *(table.fault for table in broken[:3])])
+    message = " ".join([message, *(table.fault for table in broken[:_FAULTS_NAMED])])
     likely[0].notes.append(Note(code="sheet_chosen", message=message))
     return likely[0]
 

@@ -21,6 +21,10 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _NO_OVERRIDES = (None,) * len(OVERRIDES)
 _SURE_RANK = 2
 """Names up to this rank mean a site's id, even if many rows share one."""
+_MAX_ROWS_PER_ID = 20
+"""Under a less sure name, a column whose values repeat more than this is a category. A lower
+number would miss the ids of masts with a row for each antenna: test any change on such a file."""
+_OTHER_IDS_NAMED = 3
 
 
 class Record(NamedTuple):
@@ -41,7 +45,7 @@ def _id_columns(table: FileTable, sample: Sequence[FileRow]) -> list[int]:
         if rank is None:
             continue
         values = [row.cell(column) for row in sample if row.cell(column).strip()]
-        varies = len(set(values)) >= min(len(sample), max(2, len(sample) / 20))
+        varies = len(set(values)) >= min(len(sample), max(2, len(sample) / _MAX_ROWS_PER_ID))
         if values and (varies or rank <= _SURE_RANK):
             ranked.append((len(values) < len(sample) / 2, rank, -len(set(values)), column))
     return [column for *_, column in sorted(ranked)]
@@ -64,10 +68,10 @@ class RecordReader:
             found = _id_columns(table, sample)
             self._id = found[0] if found else None
             if len(found) > 1:
-                names = [table.columns[column] for column in found]
+                chosen, *others = (table.columns[column] for column in found)
                 message = (
-                    f"Ids were read from {quoted(names[0])}. For another column, "
-                    f"such as {listed(names[1:4])}, give id_column."
+                    f"Ids were read from {quoted(chosen)}. For another column, "
+                    f"such as {listed(others[:_OTHER_IDS_NAMED])}, give id_column."
                 )
                 self.notes.append(Note(code="id_column_chosen", message=message))
 

@@ -1,7 +1,7 @@
 """The losses that a scenario's law gives, so that a planner can check them against a survey."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, get_args
 
 import numpy as np
 from pydantic import Field
@@ -19,6 +19,9 @@ from fdcell.results.notes import unused_field_notes
 
 _DEFAULT_DISTANCES_M = (1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0)
 _ROW_COST_S = 1e-5
+"""The time to make one row, on one 2 GHz core. Too low a figure lets a long list hold up other
+requests. To refit it, time `answer` at 10,000 distances."""
+_LINK_KINDS = len(get_args(LinkKind))
 
 _ONE_STATE = Note(
     code="one_state",
@@ -77,7 +80,7 @@ class PathLossRequest(Question):
         return self.distances_m or _DEFAULT_DISTANCES_M
 
     def cost_s(self) -> float:
-        return 3 * _ROW_COST_S * len(self._distances_m)
+        return _LINK_KINDS * _ROW_COST_S * len(self._distances_m)
 
     def answer(self) -> PathLoss:
         scenario, rows = self.scenario, []

@@ -19,7 +19,14 @@ from fdcell.results.display.report import Report, Row, Table, number
 from fdcell.results.display.shown import Tabular
 
 _DEFAULT_POINTS = 200
+_DEVIATIONS_BELOW, _DEVIATIONS_ABOVE = 6, 8
+"""The default powers span this many standard deviations about the mean. A wider span shows more
+of the tails and less of the peak. Check it by the exact distribution at both ends."""
 _NOTABLE_DIFFERENCE = 0.01
+"""A gap between the two distributions that earns a note. A lower one would warn of good fits."""
+_POWER_COST_S = 4e-4
+"""The time for the exact law at one power, on one 2 GHz core. Too low a figure lets a long list
+hold up other requests. To refit it, time `answer` at 2,000 powers with many antennas."""
 
 
 class LawCurve(Output):
@@ -80,14 +87,15 @@ class SelfInterferenceRequest(Question):
     """Values of S as linear ratios (Ω = −60 dB is 1e-6). By default, 200 that span the law."""
 
     def cost_s(self) -> float:
-        return 4e-4 * (len(self.powers) if self.powers else _DEFAULT_POINTS)
+        return _POWER_COST_S * (len(self.powers) if self.powers else _DEFAULT_POINTS)
 
     def answer(self) -> SelfInterference:
         scenario = self.scenario
         law, mean = RicianLaw.of(scenario), to_linear(scenario).si_gain.item()
         shape, deviation = 1 / law.variance, math.sqrt(law.variance)
         if self.powers is None:
-            edges = np.linspace(max(0, 1 - 6 * deviation), 1 + 8 * deviation, _DEFAULT_POINTS + 1)
+            low, high = 1 - _DEVIATIONS_BELOW * deviation, 1 + _DEVIATIONS_ABOVE * deviation
+            edges = np.linspace(max(0, low), high, _DEFAULT_POINTS + 1)
             powers = mean * (edges[1:] + edges[:-1]) / 2
         else:
             powers = np.array(self.powers)

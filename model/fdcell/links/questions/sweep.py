@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 MAX_SWEEP_POINTS = 100_000
 
 _VALUE_COST_S = 1e-6
+"""The time to put one value in the rows, on one 2 GHz core. Too low a figure lets a large sweep
+hold up other requests. `scripts/benchmark costs` sets the estimate beside the time taken."""
 
 
 class Sweep(Answer, Tabular):

@@ -5,7 +5,8 @@ from fdcell.links.simulation.plan import Plan
 from fdcell.links.simulation.request import SimulationRequest
 
 _POWER_LAW_POINT_S, _OTHER_LAW_POINT_S = 6e-4, 5e-3
-"""Planning one point, on one 2 GHz core. Too low a figure lets planning hold up other requests."""
+"""Planning one point, on one 2 GHz core. Too low a figure lets planning hold up other requests.
+To refit them, time `within_budget` on a large grid under each kind of law."""
 
 
 class OverBudgetError(Exception):

@@ -26,8 +26,20 @@ ENGINE_VERSION = 1
 """Raise this whenever the same request would give different chunks or tallies."""
 
 _CHUNK_S = 0.4
+"""The time that a full chunk aims for. Longer chunks cost less to schedule, but overshoot the
+stopping rule further and make other jobs wait. `scripts/benchmark simulation jobs` shows both."""
+_LEAST_WIDTH_TRIALS = 4
+"""Even with no failure seen, an interval reaches about this number over the trials. It follows
+from the engines' intervals; a larger one would run trials that the stopping rule does not need."""
+
+# These trade cells against bias. The mean error in `scripts/benchmark coverage` checks them.
 _BIAS_SHARE = 1 / 20
 """The window may bias an estimate by this share of its half-width."""
+_WIDEST_PLANNED_HALF_WIDTH = 1e-3
+"""A wider interval gets the window of this one, so that a rough run is no more biased."""
+_NARROWEST_HALF_WIDTH = {"fast": (3, -0.9), "channel": (0.2, -0.5)}
+"""The factor and power in factor · trialsᵖᵒʷᵉʳ, the narrowest half-width that an engine usually
+gives. To refit them, draw a line under half-widths against trials, on logarithmic axes."""
 
 _DRAWN_ESTIMATE = Note(
     code="imperfect_estimate_drawn",
@@ -70,7 +82,7 @@ class Run:
         """No run ends sooner: even with no failure seen, the interval is about 4/trials wide."""
         if self.half_width is None:
             return self.max_trials
-        return min(math.ceil(4 / self.half_width), self.max_trials)
+        return min(math.ceil(_LEAST_WIDTH_TRIALS / self.half_width), self.max_trials)
 
     def chunk(self, index: int) -> range:
         """The trials of one chunk; empty past the last.
@@ -155,10 +167,9 @@ class Plan:
             for position in self.positions(index)
         ]
         # With a fixed number of trials, take the narrowest interval that they usually give.
-        narrowest = (
-            3 * self._max_trials**-0.9 if request.engine == "fast" else 0.2 * self._max_trials**-0.5
-        )
-        bias = _BIAS_SHARE * min(request.half_width or narrowest, 1e-3)
+        factor, power = _NARROWEST_HALF_WIDTH[request.engine]
+        narrowest = factor * self._max_trials**power
+        bias = _BIAS_SHARE * min(request.half_width or narrowest, _WIDEST_PLANNED_HALF_WIDTH)
         if request.engine == "fast":
             return FastEngine(scenarios[0], bias=bias, rates=request.rates)
         return ChannelEngine(

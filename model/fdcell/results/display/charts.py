@@ -24,6 +24,13 @@ _MARKED_POINTS = 15
 _LOG_SPAN = 8
 """Values that span a smaller ratio read as well on a linear axis."""
 _PANEL_HEIGHT_PX, _TITLE_LENGTH = 280, 32
+_MARGINS_PX = 170
+"""The height that the title and the x axis take from the panels."""
+_GAPS_SHARE = 0.2
+"""The gap between panels, as a share of one panel's part of the height."""
+_MARKER_PX = 7
+_SCALE_END = 0.9
+"""Curves take their colours from this much of the scale, whose end is too pale on white."""
 _UNIT_TITLES = {
     "probability": "Success probability",
     "ratio": "Gain over half duplex",
@@ -126,7 +133,7 @@ def _positions(rows: Sequence[Row], along: _MovedFields | None, name: str) -> di
 def _colours(count: int) -> Sequence[str]:
     if count <= len(COLOURS):
         return COLOURS
-    return list(sample_colorscale(SCALE, np.linspace(0, 0.9, count).tolist()))
+    return list(sample_colorscale(SCALE, np.linspace(0, _SCALE_END, count).tolist()))
 
 
 def draw_curves(
@@ -151,7 +158,7 @@ def draw_curves(
     is_named = not others or len(panels) < len(names)
     colours = _colours(len(others[0].values) if others else len(names))
     figure = make_subplots(
-        len(panels), shared_xaxes=bool(along), vertical_spacing=0.2 / len(panels)
+        len(panels), shared_xaxes=bool(along), vertical_spacing=_GAPS_SHARE / len(panels)
     )
     in_legend = set()
     for panel_number, panel in enumerate(panels, 1):
@@ -171,7 +178,7 @@ def draw_curves(
                     legendgroup=label,
                     showlegend=label not in in_legend,
                     line={"color": colours[colour], "dash": _DASHES[dash % len(_DASHES)]},
-                    marker={"symbol": _SYMBOLS[dash % len(_SYMBOLS)], "size": 7},
+                    marker={"symbol": _SYMBOLS[dash % len(_SYMBOLS)], "size": _MARKER_PX},
                     row=panel_number,
                     col=1,
                 )
@@ -187,7 +194,7 @@ def draw_curves(
     return figure.update_layout(
         **LAYOUT,
         title=", ".join([*captions, *about]),
-        height=_PANEL_HEIGHT_PX * len(panels) + 170,
+        height=_PANEL_HEIGHT_PX * len(panels) + _MARGINS_PX,
         showlegend=bool(along) and len(in_legend) > 1,
         legend_title=",<br>".join(" = ".join(axis.fields) for axis in others),
         legend_tracegroupgap=0,

@@ -10,6 +10,7 @@ from fdcell.numerics.projection import Projection
 from fdcell.results.display.report import Row
 
 _KM_FROM_M = 5000
+"""A map that reaches further than this from its middle is drawn in kilometres."""
 
 
 def places(rows: Sequence[Row]) -> tuple[Array, dict[str, Any]]:

@@ -17,12 +17,14 @@ _TEXT_ROWS, _HTML_ROWS = 10, 30
 _TEXT_BLOCKS = 2
 """A table may be this many times too wide for a terminal before it loses columns."""
 _CELL_LENGTH = 40
+_GIVEN_DIGITS, _COMPUTED_DIGITS = 7, 4
+"""Significant digits in a table. A user's own value, such as a latitude, keeps more of them."""
 _NO_VALUE, _CUT = "-", "..."
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _GIVEN = frozenset({*Scenario.model_fields, *Site.model_fields})
 
 
-def number(value: float, digits: int = 4) -> str:
+def number(value: float, digits: int = _COMPUTED_DIGITS) -> str:
     """Rounded, but never to 1, at which a success is certain and a gain is none."""
     while digits < 10 and value != 1 and f"{value:.{digits}g}" == "1":
         digits += 1
@@ -43,7 +45,7 @@ def _cell(column: str, value: object) -> str:
     if value is None:
         return _NO_VALUE
     if isinstance(value, float):
-        return number(value, 7 if column in _GIVEN else 4)
+        return number(value, _GIVEN_DIGITS if column in _GIVEN else _COMPUTED_DIGITS)
     text = _plain(str(value))
     return text if len(text) <= _CELL_LENGTH else text[: _CELL_LENGTH - len(_CUT)] + _CUT
 

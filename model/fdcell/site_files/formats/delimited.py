@@ -13,6 +13,10 @@ from fdcell.site_files.table import MAX_COLUMNS, FileRow, FileTable
 
 _DELIMITERS = "\t;|,"
 _HEAD_CHARS = 100_000
+"""How much text each delimiter is tried on: more is surer, and slower."""
+_SPARE_COLUMNS = 2
+"""A line in a quoted cell may lack this many columns and still be a row that the quote swallowed.
+More would refuse files whose cells hold several lines of prose."""
 _MAX_LINE_CHARS = 4_000_000
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r?\n|\r")
 _STATED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -41,7 +45,7 @@ def _fit(head: str, delimiter: str, options: ImportOptions) -> tuple[bool, bool,
 
 def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
     return any(
-        line.count(delimiter) >= max(1, width - 2) and len(_DECIMAL.findall(line)) >= 2
+        line.count(delimiter) >= max(1, width - _SPARE_COLUMNS) and len(_DECIMAL.findall(line)) >= 2
         for line in cell.splitlines()[1:]
         if not line.startswith("(")  # portals put a position under its address
     )

@@ -14,6 +14,7 @@ from fdcell.site_files.refusals import FileTooLargeError, SiteFileError, listed,
 from fdcell.site_files.table import FileTable
 
 _MAX_NESTING = 3
+_MEMBERS_NAMED = 5
 """Enough for a workbook in a zip file in a gzip file."""
 _SUFFIXES = "csv tsv tab txt dat psv json geojson jsonl ndjson kml kmz xlsx xlsm xls ods zip gz"
 _PREAMBLE = r"(?:(?://|/\*|#|```).*\n){0,9}"
@@ -49,7 +50,7 @@ def _data_members(archive: Archive) -> list[str]:
             "CSV, with QGIS or ogr2ogr."
         )
     if not names and len(archive.names) != 1:
-        held = f", only {listed(archive.names, 5)}" if archive.names else ""
+        held = f", only {listed(archive.names, _MEMBERS_NAMED)}" if archive.names else ""
         raise SiteFileError(f"The archive holds no CSV, workbook, GeoJSON or KML{held}.")
     return names or archive.names
 

@@ -18,6 +18,17 @@ _CODE_PAGES = (
     *("cp932", "gb18030", "cp949", "cp950"),
 )
 _HEAD_BYTES = 4096
+
+# These tell encodings apart by the bytes alone.
+# To retune one, add the file that it misjudges to the tests, and keep the other files passing.
+_UTF16_ZERO_SHARE, _UTF16_ZERO_RATIO = 0.25, 4
+"""Unmarked UTF-16 has zeros in over this share of its bytes, on one side of each pair; the other
+side's zeros, times this ratio, stay under that share. Looser limits would let in binary files."""
+_MAX_DAMAGED_SHARE = 0.25
+"""Of the characters beyond ASCII. With more invalid, it is a code page and not damaged UTF-8."""
+_CHARS_PER_CONTROL, _STRAY_CONTROLS = 100, 2
+"""Text may have a control character in this many, or these few in all. With more, it is binary."""
+
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
 
 
@@ -26,7 +37,7 @@ def _marked_encoding(head: bytes) -> str:
         if head.startswith(mark):
             return encoding
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+    if max(even, odd) > len(head) * _UTF16_ZERO_SHARE > _UTF16_ZERO_RATIO * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
 
@@ -50,7 +61,7 @@ def _decode_damaged(data: bytes, encoding: str) -> tuple[str, list[Note]]:
             pass
     text = data.decode(encoding, "replace")
     beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-    if encoding == "utf-8" and text.count("\ufffd") > beyond_ascii / 4:
+    if encoding == "utf-8" and text.count("\ufffd") > beyond_ascii * _MAX_DAMAGED_SHARE:
         encoding = _likeliest_code_page(data[:_HEAD_BYTES])
         text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
         message = (
@@ -72,7 +83,8 @@ def decode(data: bytes) -> tuple[str, list[Note]]:
         text, notes = _decode_damaged(data, encoding)
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     head = text[:_HEAD_BYTES]
-    if head.startswith("%PDF") or len(re.findall("[\0-\x08]", head)) > max(2, len(head) / 100):
+    controls = len(re.findall("[\0-\x08]", head))
+    if head.startswith("%PDF") or controls > max(_STRAY_CONTROLS, len(head) / _CHARS_PER_CONTROL):
         raise SiteFileError(
             "This is not a file that fdcell reads. Send delimited text such as CSV, or xlsx, xls, "
             "ods, GeoJSON, KML or KMZ."

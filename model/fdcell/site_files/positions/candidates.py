@@ -33,7 +33,9 @@ _PAIRS: dict[Kind, tuple[Role, Role]] = {
 _MARKS: dict[Part, str] = {"degrees": "°", "minutes": "'", "seconds": '"', "hemisphere": ""}
 _WHOLE = re.compile(r"\s*[-−+]?\d+(?:[.,]0+)?°?\s*")
 _CELLS_TRIED = 20
+"""How many of a column's values show whether it holds points: more is surer, and slower."""
 _MAX_PAIRS = 12
+"""The most pairs of columns that are tried. Each costs a pass over the sample."""
 
 
 @dataclass(frozen=True)

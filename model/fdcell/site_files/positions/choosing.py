@@ -17,7 +17,20 @@ POSITION_PARAMETERS = (*DEGREE_COLUMNS, "x_column", "y_column", "crs")
 
 _SAME_PLACE_DEGREES = 2e-4
 """Two pairs this close are one position written twice. It allows for rounding to whole seconds."""
+
+# These trade asking the user against guessing wrongly.
+# To retune one, add the file that it misjudges to the tests, and keep the other files passing.
 _SHARE_THAT_AGREES = 0.8
+"""Two pairs of columns are the same positions if they agree in this share of the rows."""
+_LENGTH_DECIMALS = 2
+"""Numbers with no more decimals may be lengths, to the centimetre."""
+_POSITION_DECIMALS = 4
+"""Numbers with this many decimals may be degrees, to about 10 m."""
+_ROWS_SEARCHED, _COLUMNS_SEARCHED = 20, 20
+"""How far to look for such numbers when no column is named as a position."""
+_NEIGHBOURS_SUGGESTED, _CANDIDATES_SUGGESTED = 2, 3
+"""How many pairs of neighbouring columns are then suggested, and how many candidates in all."""
+
 _PREFERENCE: tuple[Kind, ...] = ("degrees", "geometry", "plan", "grid", "axes", "cell")
 
 
@@ -44,7 +57,8 @@ class TriedCandidate:
     @property
     def may_be_sizes(self) -> bool:
         """Whether it may be a width and a length, for which some languages use the same words."""
-        is_round = all(round(value, 2) == value for pair in self.values.values() for value in pair)
+        values = (value for pair in self.values.values() for value in pair)
+        is_round = all(round(value, _LENGTH_DECIMALS) == value for value in values)
         return is_round and is_everyday_word(self.candidate.north.name)
 
     def swapped(self) -> "TriedCandidate":
@@ -117,11 +131,17 @@ def _not_found(table: FileTable, sample: Sequence[FileRow]) -> SiteFileError:
     precise = [
         column
         for column in range(len(table.columns))
-        if any(len(r.cell(column).replace(",", ".").partition(".")[2]) >= 4 for r in sample[:20])
+        if any(
+            len(r.cell(column).replace(",", ".").partition(".")[2]) >= _POSITION_DECIMALS
+            for r in sample[:_ROWS_SEARCHED]
+        )
     ]
-    pairs = [pair_at(table, c, c + 1, "degrees", ()) for c in precise if c + 1 in precise][:2]
-    pairs += filter(None, (cell_at(table, column, sample) for column in precise[:20]))
-    trials = [TriedCandidate(pair, pair.values(sample)) for pair in pairs[:3]]
+    pairs = [pair_at(table, c, c + 1, "degrees", ()) for c in precise if c + 1 in precise]
+    del pairs[_NEIGHBOURS_SUGGESTED:]
+    pairs += filter(
+        None, (cell_at(table, column, sample) for column in precise[:_COLUMNS_SEARCHED])
+    )
+    trials = [TriedCandidate(pair, pair.values(sample)) for pair in pairs[:_CANDIDATES_SUGGESTED]]
     return doubt(
         "No columns are named as a position.",
         POSITION_PARAMETERS,

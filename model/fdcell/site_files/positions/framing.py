@@ -20,6 +20,8 @@ _FAR_FROM_AREA_DEGREES = 15.0
 """Further out is refused. Norway uses one UTM zone up to 13° beyond it."""
 _SHARE_BEYOND_THE_POLES = 0.25
 """With more latitudes than this above 90°, the columns are at fault and not the rows."""
+_PLAN_DECIMALS = 3
+"""A floor plan is given to the millimetre at best, so numbers with more decimals are degrees."""
 _FLOOR_PLAN = Suggestion(label="metres on a floor plan", query={"crs": LOCAL})
 _UNITS_M = {"mm": 0.001, "cm": 0.01, "km": 1000, "ft": 0.3048, "feet": 0.3048}
 _LETTER_O = {"longitud": "W", "longitudine": "W"} | dict.fromkeys(
@@ -138,7 +140,7 @@ def _told_order(
             return order
         pairs = order.values.values()
         beyond = sum(90 < abs(east) <= 360 and abs(north) <= 90 for east, north in pairs)
-        is_precise = sum(round(east, 3) != east for east, _ in pairs) > len(pairs) / 2
+        is_precise = sum(round(east, _PLAN_DECIMALS) != east for east, _ in pairs) > len(pairs) / 2
         if is_in_degrees and beyond > _SHARE_BEYOND_THE_POLES * len(pairs):
             return order
         if is_precise and beyond == len(pairs):  # else it may be a floor plan 100 m long

@@ -4,6 +4,8 @@ import re
 from typing import NamedTuple
 
 _MAX_CHARS = 200
+_MAX_DECIMAL_SIDE_CHARS = 9
+"""Two whole numbers no longer than this may be the sides of one decimal comma, and are no pair."""
 _PLAIN = str.maketrans(
     dict.fromkeys("−–—‐‑‒－", "-")
     | dict.fromkeys("º˚", "°")
@@ -158,7 +160,9 @@ def _bare_pair(text: str) -> Point | None:
             parts = [".".join(parts[:2]), ".".join(parts[2:])]
         if len(parts) == 3 and all("." in p for p in parts[:2]) and _DECIMAL.fullmatch(parts[2]):
             parts.pop()  # a height
-        if len(parts) != 2 or all(part.lstrip("-").isdigit() and len(part) < 10 for part in parts):
+        if len(parts) != 2 or all(
+            part.lstrip("-").isdigit() and len(part) <= _MAX_DECIMAL_SIDE_CHARS for part in parts
+        ):
             continue
         try:
             for part in parts:

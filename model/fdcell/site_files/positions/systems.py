@@ -20,6 +20,13 @@ _USUAL_GRIDS = (
 )
 """The EPSG codes of grids that site lists often use. Any other can be named in `crs`."""
 _MAX_SUGGESTIONS = 12
+_SPAN_QUANTILES = (0.05, 0.5, 0.95)
+"""The low end, middle and high end of a list's points. Wider ends would let a stray row decide."""
+_MAX_OVERHANG_DEGREES = 0.5
+"""A grid whose area the two ends overhang by more is suggested after those that hold them. Less
+would demote a national grid for its border sites; test any change on such a list."""
+_MAX_REGION_CHARS = 49
+"""A longer name of a grid's region is left out of its suggestion."""
 
 
 def place_name(longitude: float, latitude: float) -> str:
@@ -85,7 +92,7 @@ class System:
             if self.area
             else ""
         )
-        made_for = f", for {region}" if 0 < len(region) < 50 else ""
+        made_for = f", for {region}" if 0 < len(region) <= _MAX_REGION_CHARS else ""
         return f"{self.title}{made_for}: around {place_name(*self.place(east, north))}"
 
 
@@ -97,14 +104,15 @@ def system_named(name: str) -> System:
 
 def likely_systems(points: Sequence[tuple[float, float]]) -> list[Suggestion]:
     """The usual grids whose area holds these points: first those whose area they fit best."""
-    low, middle, high = np.quantile(points, [0.05, 0.5, 0.95], axis=0).tolist()
+    low, middle, high = np.quantile(points, _SPAN_QUANTILES, axis=0).tolist()
     fitting = []
     for code in _USUAL_GRIDS:
         system = system_named(f"EPSG:{code}")
         if system.area and not system.degrees_outside(*middle):
             west, south, east, north = system.area.bounds
             overhang = system.degrees_outside(*low) + system.degrees_outside(*high)
-            fitting.append((overhang > 0.5, abs(east - west) * (north - south), code, system))
+            area = abs(east - west) * (north - south)
+            fitting.append((overhang > _MAX_OVERHANG_DEGREES, area, code, system))
     return [
         Suggestion(label=system.describe(*middle), query={"crs": system.code})
         for *_, system in sorted(fitting)[:_MAX_SUGGESTIONS]

@@ -33,10 +33,38 @@ from fdcell.numerics.arrays import Array, Floats
 from fdcell.results.estimates import Estimate
 
 _MIN_CELLS = 8
+"""The fewest cells drawn, however little the bias needs. More cost time, and leave less to the
+far field's approximation. The mean error in `scripts/benchmark coverage` checks it."""
 _MIN_CELLS_FOR_PERCENTILES = 64
+"""Percentiles reach SINRs far from the threshold that the window is planned for. To check this
+number, compare simulated percentiles with the exact ones."""
 _BATCH_ENTRIES = 1 << 18
+"""Channel entries to a batch. More hide NumPy's cost per call, and take more memory. To retune
+it, time `run` at neighbouring powers of two; it changes the draws, as `ENGINE_VERSION` must say."""
+_LEAST_UNIFORM = 1e-300
+"""Keeps the logarithm of a uniform number finite."""
+_INTERVAL_QUANTILES = (0.025, 0.975)
+"""The ends of a 95% interval."""
 _SI_COUNTS = "leakage"
 """The self-interference histogram's key in a stored tally, which unfinished jobs depend on."""
+
+# The time of a trial, in seconds on one 2 GHz core. Too low a figure makes chunks long and lets a
+# job overrun its budget; too high a one refuses jobs that would fit. To refit them, time `run`
+# while varying one term's count at a time. They size the chunks, so raise `ENGINE_VERSION` too.
+_TRIAL_S = 1e-6
+"""What every trial takes."""
+_NODE_S = 1.2e-7
+"""Placing one node of another cell."""
+_ENTRY_S = 5e-8
+"""Drawing and combining one complex channel entry."""
+_OWN_VECTORS = 4
+"""About how many channel vectors a receiver needs besides those of nodes and transmit antennas."""
+_FACTORISATION_S = 1e-5
+"""Starting one QR factorisation, for nulling or for MMSE."""
+_NULLING_S = 4e-9
+"""That factorisation when nulling, for each unit of antennas · nulls²."""
+_MMSE_ENTRY_S, _MMSE_PRODUCT_S = 5e-8, 1e-9
+"""Each row of the MMSE combiner's matrix, for each antenna and for each antenna squared."""
 
 
 def _gaussian(rng: np.random.Generator, *shape: int) -> Complex:
@@ -58,11 +86,12 @@ def _nearest(link: Link, nearness: Floats) -> NDArray[np.intp]:
 def _clopper_pearson(successes: float, trials: int) -> Estimate:
     failures = trials - successes
     smoothed = (successes + 1) / (trials + 2)
+    low, high = _INTERVAL_QUANTILES
     return Estimate(
         estimate=successes / trials,
         standard_error=math.sqrt(smoothed * (1 - smoothed) / trials),
-        ci_low=float(betaincinv(successes, failures + 1, 0.025)) if successes else 0.0,
-        ci_high=float(betaincinv(successes + 1, failures, 0.975)) if failures else 1.0,
+        ci_low=float(betaincinv(successes, failures + 1, low)) if successes else 0.0,
+        ci_high=float(betaincinv(successes + 1, failures, high)) if failures else 1.0,
     )
 
 
@@ -71,6 +100,7 @@ class ChannelEngine:
 
     min_chunk_trials = 1
     convergence_power = 2.0
+    """Trials grow as this power of 1/width, since they are independent."""
 
     def __init__(
         self,
@@ -100,19 +130,23 @@ class ChannelEngine:
 
         scenario, nodes = scenarios[0], 2 * self.window.slots
         receivers = scenario.bs_rx_antennas, scenario.downlink_rx_antennas
-        self._entries = sum(receivers) * (nodes + scenario.bs_tx_antennas + 4)
+        self._entries = sum(receivers) * (nodes + scenario.bs_tx_antennas + _OWN_VECTORS)
         links = self._linear.uplink, self._linear.downlink
         nulls = [link.full_order - link.order for link in links]
         self.trial_cost_s = (
-            1e-6 + 1.2e-7 * nodes + 5e-8 * self._entries + self._sampler.extra_cost_s
+            _TRIAL_S + _NODE_S * nodes + _ENTRY_S * self._entries + self._sampler.extra_cost_s
         )
         self.trial_cost_s += sum(
-            1e-5 + 4e-9 * n * m**2 for n, m in zip(receivers, nulls, strict=True) if m
+            _FACTORISATION_S + _NULLING_S * n * m**2
+            for n, m in zip(receivers, nulls, strict=True)
+            if m
         )
         if combiner == "mmse":
             self._entries += sum(n * n for n in receivers)
             self.trial_cost_s += sum(
-                1e-5 + (nodes + 2 * n) * (5e-8 * n + 1e-9 * n * n) for n in receivers if n > 1
+                _FACTORISATION_S + (nodes + 2 * n) * (_MMSE_ENTRY_S * n + _MMSE_PRODUCT_S * n * n)
+                for n in receivers
+                if n > 1
             )
 
     def run(self, seed: np.random.SeedSequence, trials: range) -> Tally:
@@ -156,7 +190,7 @@ class ChannelEngine:
         linear, scenario = self._linear, self._linear.scenario
         rx, tx = scenario.bs_rx_antennas, scenario.bs_tx_antennas
         node_antennas = scenario.downlink_rx_antennas
-        uniforms = rng.uniform(1e-300, 1, (len(self._sampler.lateness), trials))
+        uniforms = rng.uniform(_LEAST_UNIFORM, 1, (len(self._sampler.lateness), trials))
         draws = self._sampler.draw(uniforms, rng)
 
         # The base station beams toward one of the dimensions that its downlink node has left.

@@ -30,14 +30,53 @@ from fdcell.numerics.arrays import Array, Floats
 from fdcell.numerics.sobol import REPLICATES, shifted_batches
 
 _MIN_CELLS = 3
+"""The fewest cells drawn, however little the bias needs. More cost time, and leave less to the
+far field's approximation. The mean error in `scripts/benchmark coverage` checks it."""
 _BATCH_CELLS = 1 << 17
-"""Cells to a batch: enough to hide NumPy's cost per call, few enough to stay in cache."""
+"""Cells to a batch: enough to hide NumPy's cost per call, few enough to stay in cache. To retune
+it, time `run` at neighbouring powers of two; it changes the draws, as `ENGINE_VERSION` must say."""
+_OWN_SLOTS = 4
+"""A trial's own cell and far field take about as much of a batch as this many other cells."""
+
+# Single precision is about twice as quick, and is used within these limits. To check one, run the
+# same trials in both precisions at the limit: the estimates must differ by less than the bias.
 _MAX_SINGLE_PRECISION_ORDER = 32
+"""A longer series gathers too much rounding error."""
 _MIN_SINGLE_PRECISION_BIAS = 2e-7
+"""A smaller bias is lost in the rounding of a probability near 1."""
 _MAX_SINGLE_PRECISION_SCALE = 1e7
 """A rate's threshold further above the scenario's would magnify the faintest burden kept."""
 _MIN_SINGLE_PRECISION_DENSITY_PER_KM2 = 1e-12
 """With shadowing, distances between sparser cells overflow."""
+
+# These keep the series out of overflow and out of the subnormal range, where arithmetic is very
+# slow. They must move no success by more than its rounding: check against double precision.
+_MAX_STEADY_BURDEN = 1e6
+"""A hop under a greater burden has no chance of success either."""
+_MIN_OWN_RATIO = 1e-30
+"""A fainter transmitter in the receiver's own cell is as good as silent."""
+_PRUNE_EVERY = 3
+"""Faint nodes are dropped after this many powers. Looking more often costs more than it saves."""
+_PRUNE_MARGIN = 16
+"""A node is dropped once its power is this many times below the rounding error of 1."""
+
+# The time of a trial, in seconds on one 2 GHz core. Too low a figure makes chunks long and lets a
+# job overrun its budget; too high a one refuses jobs that would fit. To refit them, time `run`
+# while varying one term's count at a time. They size the chunks, so raise `ENGINE_VERSION` too.
+_TRIAL_S = 2e-7
+"""What every trial takes."""
+_SLOT_S = 6e-8
+"""Placing one cell, in single precision."""
+_SLOT_ORDER_S, _SLOT_ORDER_POWER = 3e-9, 0.8
+"""One cell's terms in the series, by a power of both hops' orders. Pruning keeps it below 1."""
+_SLOT_NULLING_S = 3e-8
+"""One cell's part in finding the nearest nodes, for each hop that nulls them."""
+_DOUBLE_PRECISION_FACTOR = 2.2
+"""How many times as long a cell takes in double precision."""
+_SERIES_TERM_S, _SERIES_PRODUCT_S = 3e-8, 6e-10
+"""Summing one hop's series, for each unit of its order and of its order squared."""
+_RATES_SHARE = 0.5
+"""What mean rates add, as a share of the rest."""
 
 _RATE_LATENESS = -0.5
 _SI_LATENESS = (0.9, 2.1, 2.2, 2.3)
@@ -84,19 +123,19 @@ def _success_given_geometry(
     if order > 1:
         # Floors keep the powers out of the subnormal range, where arithmetic is very slow.
         ratio = np.multiply(burdens, clear, out=clear)
-        slopes[0] = ratio.sum(axis=0) + np.minimum(steady_burden, 1e6)
+        slopes[0] = ratio.sum(axis=0) + np.minimum(steady_burden, _MAX_STEADY_BURDEN)
         ratio += np.finfo(dtype).eps
         power = ratio
         for k in range(1, order - 1):
             power = np.multiply(power, ratio, out=burdens[: len(power)])
             slopes[k] = power.sum(axis=0)
-            if k % 3 == 0 and k + 2 < order:
-                kept = power.max(axis=1, initial=0) > np.finfo(dtype).eps / 16
+            if k % _PRUNE_EVERY == 0 and k + 2 < order:
+                kept = power.max(axis=1, initial=0) > np.finfo(dtype).eps / _PRUNE_MARGIN
                 power, ratio = power[kept], ratio[kept]
                 power += np.finfo(dtype).eps ** 2
     if own_burden is not None:
         first /= 1 + own_burden
-        own_ratio = np.maximum(own_burden / (1 + own_burden), 1e-30)
+        own_ratio = np.maximum(own_burden / (1 + own_burden), _MIN_OWN_RATIO)
         slopes += series.geometric(np.ones_like(first), own_ratio, order)[1:]
     success: Array = remaining @ series.exp_from_slopes(first, slopes)
     return success
@@ -107,7 +146,8 @@ class FastEngine:
 
     min_chunk_trials = REPLICATES
     convergence_power = 1.7
-    """Trials grow about as this power of 1/width."""
+    """Trials grow about as this power of 1/width. It only forecasts how many chunks to send, so
+    too high a power wastes some. To refit it, take the slope of ln trials against ln width."""
 
     def __init__(self, scenario: Scenario, *, bias: float, rates: bool = False) -> None:
         self._linear = linear = to_linear(scenario)
@@ -126,10 +166,12 @@ class FastEngine:
         )
         self._dtype: type[np.floating[Any]] = np.float32 if single else np.float64
         nulling = bool(linear.uplink.nulled_nearest) + bool(linear.downlink.nulled_nearest)
-        cell_s = (6e-8 + 3e-9 * sum(orders) ** 0.8 + 3e-8 * nulling) * (1 if single else 2.2)
-        series_s = sum(3e-8 * order + 6e-10 * order**2 for order in orders)
-        self.trial_cost_s = 2e-7 + cell_s * self.window.slots + series_s
-        self.trial_cost_s = self.trial_cost_s * (1 + rates / 2) + self._sampler.extra_cost_s
+        terms_s = _SLOT_ORDER_S * sum(orders) ** _SLOT_ORDER_POWER
+        slot_s = _SLOT_S + terms_s + _SLOT_NULLING_S * nulling
+        slot_s *= 1 if single else _DOUBLE_PRECISION_FACTOR
+        series_s = sum(_SERIES_TERM_S * order + _SERIES_PRODUCT_S * order**2 for order in orders)
+        successes_s = _TRIAL_S + slot_s * self.window.slots + series_s
+        self.trial_cost_s = successes_s * (1 + _RATES_SHARE * rates) + self._sampler.extra_cost_s
 
     @cached_property
     def _remaining(self) -> tuple[Array, Array]:
@@ -141,7 +183,7 @@ class FastEngine:
 
     def run(self, seed: np.random.SeedSequence, trials: range) -> Tally:
         """Sum the conditional success probabilities of `trials`, by replicate."""
-        fitting = min(_BATCH_CELLS // (self.window.slots + 4), 2 * len(trials) - 1)
+        fitting = min(_BATCH_CELLS // (self.window.slots + _OWN_SLOTS), 2 * len(trials) - 1)
         batch_size = math.gcd(1 << max(fitting, REPLICATES).bit_length() - 1, trials.start)
         key = (*seed.spawn_key, _GENERATOR_KEY, trials.start)
         rng = np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=key))

@@ -19,6 +19,7 @@ from fdcell.numerics.arrays import Array, Floats
 
 _OWN_CELL_ROW, _FAR_ROWS, _FIRST_CELL_ROW = 0, slice(1, 3), 3
 _OUT_OF_RANGE = 1e35
+"""The squared distance of an empty slot: as far away as single precision safely holds."""
 
 # A row's *lateness* sets its place among the Sobol dimensions, of which the first are the most
 # even. It is about the rank of the cell whose distance matters as much. It changes the variance

@@ -17,11 +17,15 @@ from fdcell.numerics.arrays import Array, Floats
 from fdcell.numerics.sobol import midpoint_net
 
 _COVARIANCE_LOG2_POINTS = 10
+"""The size of net for the covariance, whose error matters only at second order. A larger one
+plans more slowly. To check it, see how far a larger net moves the estimates."""
 _MEAN_LOG2_POINTS = range(14, 19)
 """The sizes of net for the means: the first serves down to `_COARSE_BIAS`, and the last takes a
 few tenths of a second. The mean error in `scripts/benchmark coverage` checks them."""
 _COARSE_BIAS = 1e-5
+"""The least bias that the smallest net serves. A lower one plans sooner, and errs more."""
 _DOUBLINGS_TO_HALVE_ERROR = 0.8
+"""To refit it, take the slope of log₂ points against −log₂ error, judged by a far larger net."""
 FAINTEST_BURDEN = 1e-150
 """Keeps a mean burden's logarithm and square in range."""
 

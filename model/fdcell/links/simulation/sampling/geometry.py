@@ -10,6 +10,9 @@ from fdcell.inputs.scenario import Scenario
 from fdcell.links.simulation.sampling.window import Disc, NearDiscs, Window
 from fdcell.numerics.arrays import Array, Floats
 
+_LOG_RANGE_SHARE = 0.45
+"""Of the largest float's logarithm. Under a half, so that sums of products do not overflow."""
+
 
 def squared_distances(
     window: NearDiscs, centre: Disc, radius_squared: Floats, bearing: Floats, turn: Floats
@@ -78,7 +81,7 @@ def arrival_areas(uniforms: Floats) -> Floats:
 
 def log_burden_limit(like: Floats) -> float:
     """The largest |ln burden| to keep in such an array, so that a product of two stays in range."""
-    return 0.45 * math.log(np.finfo(like.dtype).max)
+    return _LOG_RANGE_SHARE * math.log(np.finfo(like.dtype).max)
 
 
 def to_burdens(window: Window, squared: Floats) -> Floats:

@@ -30,6 +30,12 @@ _HARMLESS_BLOCKERS = 2
 """A hop is taken to feel the far field fully up to this much crowding, and as much again a null."""
 _NEAR_REACHES_SQUARED = 100
 """Among sparse cells, a disc still spans this many squared reaches, or one cell if less."""
+CELLS_PER_NULL = 2
+"""Each null silences a node, so the fewest cells drawn rise by this many for it."""
+
+_HOLDING_DEVIATIONS, _HOLDING_SPARE_CELLS = 5, 12
+"""The margins in `cells_holding`. Less saves cells, but a null may then miss its node. To refit
+them, keep `scipy.special.pdtr(n - 1, cells_holding(n))` under 10⁻⁷ for every count of nulls n."""
 
 # These trade cells against variance. `scripts/benchmark simulation` checks them.
 _CENTRE_PREFERENCE = 1.3
@@ -86,7 +92,7 @@ class Window(NearDiscs):
 
 def cells_holding(nearest: int) -> float:
     """The mean cells in a disc that lacks the `nearest` few less than once in 10⁷ trials."""
-    return nearest and nearest + 5 * math.sqrt(nearest) + 12
+    return nearest and nearest + _HOLDING_DEVIATIONS * math.sqrt(nearest) + _HOLDING_SPARE_CELLS
 
 
 def _cells_needed(link: Link, reach_squared: float, bias: float, mmse_antennas: int) -> float:
@@ -161,7 +167,7 @@ def plan_window(
                 cells[hop, kind] = max(
                     cells.get((hop, kind), 0),
                     _cells_needed(link, reach_squared, bias, antennas[hop] * mmse),
-                    share * (min_cells + 2 * link.nulled_nearest),
+                    share * (min_cells + CELLS_PER_NULL * link.nulled_nearest),
                     min(_NEAR_REACHES_SQUARED * reach_squared, 1),
                     cells_holding(link.nulled_nearest if name == link.nulled_kind else 0),
                 )

@@ -8,9 +8,11 @@ from fdcell.links.simulation.results import Histogram
 from fdcell.numerics.arrays import Array
 
 _SINR_BIN_DB = 0.1
+"""Narrower bins give finer percentiles, and a larger tally to store with each chunk."""
 _LAST_SINR_BIN = 2000
 """Bins at plus and minus this index take everything beyond."""
 _SI_BINS = 80
+"""They reach to eight times the mean. One more bin takes everything beyond."""
 _SI_BIN_WIDTH = 0.1
 """In units of the mean, Ω."""
 

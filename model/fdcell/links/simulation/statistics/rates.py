@@ -14,7 +14,8 @@ from fdcell.numerics.arrays import Array
 from fdcell.results.estimates import Estimate
 
 _PLANNED_THRESHOLDS = 16
-"""A window is planned for this many of the thresholds that a rate spans: under 4 dB apart."""
+"""A window is planned for this many of the thresholds that a rate spans: under 4 dB apart.
+More plan more slowly; with fewer, the threshold that needs the most cells may fall between two."""
 
 
 def threshold_scales(linear: Linear, shares: Array) -> Array:

@@ -18,18 +18,24 @@ from scipy.special import expit, ndtr, pdtr
 from fdcell.links.linear import Link
 from fdcell.links.simulation.sampling.far_field import FAINTEST_BURDEN
 from fdcell.links.simulation.sampling.shadowed.links import Interferer
-from fdcell.links.simulation.sampling.window import MAX_CELLS, MMSE_COLOUR
+from fdcell.links.simulation.sampling.window import CELLS_PER_NULL, MAX_CELLS, MMSE_COLOUR
 from fdcell.numerics.arrays import Array
 
 _MAX_STRONG_CELLS = MAX_CELLS // 2
 """For each receiver. Both hear them all, so a trial takes no more memory than a full disc."""
+
+# These trade planning time against cells and bias. The mean error in `scripts/benchmark coverage`
+# checks the bias, and `scripts/benchmark simulation` the time.
 _STEP = 0.25
 """A finer grid plans more slowly, and saves a few per cent of the cells."""
-_GRID = np.arange(-70, 50, _STEP)
-"""Relative to the burden on the edge of the near cells."""
+_FAINTEST_PLACE, _STRONGEST_PLACE = -70, 50
+"""The grid's ends. Fainter nodes are left out, and stronger ones are counted at the last place."""
+_GRID = np.arange(_FAINTEST_PLACE, _STRONGEST_PLACE, _STEP)
+"""Ln burden, relative to the burden on the edge of the near cells."""
 _INNERMOST_SHARE = 1e-3
 """Of the near radius. Leaving out nodes nearer than this errs toward drawing more cells."""
 _SHADOWING_SIGMAS = 7
+"""Shadowing is spread over this many standard deviations. Fewer would miss rare strong nodes."""
 _CHERNOFF_STEPS = (1, 2, 4, 6, 9, 12, 16, 20, 24)
 """The values of −ln(1 − z) that are tried, in steps of the grid. Any of them gives a bound."""
 _UNFELT = 1e-4
@@ -126,7 +132,7 @@ def log_cutoff(
     def above(counts: Array) -> Array:
         return np.append(np.cumsum(counts[:0:-1])[::-1], 0)
 
-    enough = (error <= bias) & (above(anywhere.sum(axis=0)) >= min_cells + 2 * nulls)
+    enough = (error <= bias) & (above(anywhere.sum(axis=0)) >= min_cells + CELLS_PER_NULL * nulls)
     wanted = np.flatnonzero(enough).max(initial=0)
     affordable = np.argmax(above(distant.sum(axis=0)) <= _MAX_STRONG_CELLS)
     return origin + float(_GRID[max(wanted, affordable)]) + _STEP / 2, bool(affordable > wanted)

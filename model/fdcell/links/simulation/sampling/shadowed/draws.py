@@ -34,7 +34,8 @@ _ROWS_TO_A_CELL = 7
 """Its gap, bearing and turn, and its four links."""
 
 _OWN_CELL_S, _CELL_S = 3e-7, 1.5e-7
-"""The time to draw states and shadowing. It sizes chunks, which should take about 0.4 s."""
+"""The time to draw states and shadowing, for the cell's own links and for each other cell. They
+add to the engines' times, and are refitted with them: time `draw` against the window's slots."""
 
 # As in `sampling.draws`.
 _FIRST_LATENESS = (-1.0, -1.0, 0.5, 0.4, 12.0, 24.0)

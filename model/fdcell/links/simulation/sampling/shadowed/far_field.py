@@ -16,10 +16,15 @@ from fdcell.numerics.arrays import Array
 from fdcell.numerics.sobol import midpoint_net
 from fdcell.propagation import PowerLaw
 
+# These trade planning time against the error of the far field's mean. To check one, raise it and
+# compare the means; `test_no_cell_is_lost_or_counted_twice` holds them to a brute quadrature.
 _RING_NODES = 4
+"""The Gauss-Legendre nodes in each ring."""
 _CROSSING_SIGMAS = np.arange(-5, 6)
+"""A ring ends wherever shadowing of this many standard deviations would reach the cutoff."""
 _CROSSING_PARTS = 16
 """A ring is cut in this many parts, to find where a burden crosses the cutoff."""
+
 _LEAST_UNDRAWN_SHARE = 1e-6
 """Of a weak mean. A smaller difference of two integrals is only their error."""
 

@@ -16,6 +16,7 @@ from fdcell.numerics.arrays import Array
 _INSIDE = 1e-9
 """A ring is judged this far inside its edges, where a probability may jump."""
 _NEGLIGIBLE_CELLS = 1e-15
+"""A box with fewer cells to a trial is dropped, which saves time. Keep it far below any bias."""
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,9 @@ from fdcell.links.simulation.sampling.window import (
 _NEAR_CELLS = 3.0
 """The nearest nodes of each kind that take Sobol points. More cost time and lower the variance,
 with no effect on bias; `scripts/benchmark simulation` checks the balance."""
+_FULLEST_TRIAL_DEVIATIONS = 3
+"""How far a batch's fullest trial lies above the mean count of strong cells. It sizes batches and
+chunks. To refit it, compare `slots` with the slots that batches of draws really have."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,9 @@ class ShadowedWindow(NearDiscs):
     def slots(self) -> int:
         """About the cells to a trial, with the empty slots that a batch's fullest trial leaves."""
         proposed = sum(float(np.sum(each.cells)) for each in self.proposals)
-        return sum(self.stream_slots) + math.ceil(proposed + 3 * math.sqrt(proposed))
+        return sum(self.stream_slots) + math.ceil(
+            proposed + _FULLEST_TRIAL_DEVIATIONS * math.sqrt(proposed)
+        )
 
 
 def plan_shadowed_window(
