@@ -12,7 +12,7 @@ from fdcell.links.curves.other_cells import OtherCells
 from fdcell.links.linear import Linear, to_linear
 from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.evaluator import Evaluator
-from fdcell.links.metrics.verdict_rule import hop_rates, judge, rates_without
+from fdcell.links.metrics.verdict_rule import hop_rates, judge, rates_without, worst_sources
 from fdcell.numerics.arrays import Array, Indices
 from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.results.columns import Column, Columns
@@ -105,8 +105,7 @@ class SiteChunks:
         words = {"verdict": verdicts}
         for hop in HOPS:
             without = rates_without(evaluator.receptions[hop], peak)
-            worst = np.argmax(np.broadcast_arrays(*without.values(), -1), axis=0)
-            words[f"{hop}_limit"] = np.array([*without, None], dtype=object)[worst]
+            words[f"{hop}_limit"] = np.array(worst_sources(without), dtype=object)
         columns: dict[str, Column] = {"place": sites.astype(float)}
         columns |= {name: np.broadcast_to(c, len(sites)).tolist() for name, c in words.items()}
         columns |= {name: np.broadcast_to(c, len(sites)) for name, c in metrics.items()}

@@ -17,8 +17,11 @@ LEAF_SITES = 32
 _WGS84_RADIUS_M, _WGS84_FLATTENING = 6_378_137.0, 1 / 298.257223563
 _MEAN_RADIUS_M = 6_371_008.8
 _TIE_CANDIDATES = 8
+"""So many neighbours are looked up at once. It changes no answer: where they all tie, a slower
+search follows. It covers the site itself and the six neighbours of a hexagonal grid."""
 TIE_DECIMALS = 6
 """Distances in metres that agree to this many decimals are tied, and the earlier site wins."""
+_TIE_M = 10.0**-TIE_DECIMALS
 
 
 def _on_the_ellipsoid(latitude: Array, longitude: Array) -> tuple[Array, Array]:
@@ -73,14 +76,37 @@ class Layout:
 
     @cached_property
     def nearest(self) -> Indices:
-        """Each site's nearest neighbour. A lone site is its own."""
+        """Each site's nearest neighbour: the earliest within `_TIE_M` of the least distance.
+
+        A lone site is its own.
+        """
         ranks = list(range(1, min(_TIE_CANDIDATES, self.size) + 1))
         chord_m, found = self.tree.query(self.tree.data, ranks)
         chord_m[found == np.arange(self.size)[:, None]] = np.inf
-        chord_m = chord_m.round(TIE_DECIMALS)
-        tied = chord_m == chord_m.min(axis=1, keepdims=True)
+        reach_m = chord_m.min(axis=1) + _TIE_M
+        tied = chord_m <= reach_m[:, None]
         nearest: Indices = np.where(tied, found, self.size).min(axis=1)
+        if self.size > _TIE_CANDIDATES:
+            all_tied = np.flatnonzero((tied | np.isinf(chord_m)).all(axis=1))
+            nearest[all_tied] = self._earliest_within(all_tied, reach_m, 0, self.size)
         return nearest
+
+    def _earliest_within(self, sites: Indices, reach_m: Array, start: int, stop: int) -> Indices:
+        """For each of `sites`, the earliest other site in its reach, among places start to stop.
+
+        Halving the places finds it without listing every pair in a crowd.
+        """
+        earliest = np.full(len(sites), start, dtype=np.intp)
+        if stop - start == 1 or not len(sites):
+            return earliest
+        middle, points_m = (start + stop) // 2, self.tree.data
+        first_half: Any = cKDTree(points_m[start:middle])
+        chord_m, found = first_half.query(points_m[sites], 2)
+        chord_m[found + start == sites[:, None]] = np.inf
+        is_early = chord_m.min(axis=1) <= reach_m[sites]
+        earliest[is_early] = self._earliest_within(sites[is_early], reach_m, start, middle)
+        earliest[~is_early] = self._earliest_within(sites[~is_early], reach_m, middle, stop)
+        return earliest
 
     def nearest_distance_m(self) -> Array:
         """The distance to `nearest`, along the geodesic."""

@@ -31,7 +31,9 @@ _GivenSite = create_model("_GivenSite", __base__=Output, **_GIVEN)
 class _SiteFinding(Output):
     verdict: VerdictName
     uplink_limit: SourceName | None
-    """The source whose silence would raise the uplink's rate most; null if it hears nothing."""
+    """The source whose silence would raise the uplink's rate most; null if it hears nothing. Of
+    sources within 10⁻⁹ bit/s/Hz of the most, it is the first in this order: the cell's own, other
+    base stations, other uplink nodes, noise."""
     downlink_limit: SourceName | None
     """The same for the downlink."""
 
@@ -42,7 +44,8 @@ class SiteRow(CellMetrics, _SiteFinding, _GivenSite):
     nearest_id: str | None
     """The id of the nearest other site, if that has one."""
     nearest_index: int | None
-    """Its place in the list, from 0; null for a lone site."""
+    """Its place in the list, from 0; null for a lone site. Of sites within a micrometre of the
+    least distance, it is the earliest in the list."""
     nearest_distance_m: float | None
     """The distance to it on the ground."""
 

@@ -1,6 +1,5 @@
 """What the command prints. Users' text is never markup, and never controls the terminal."""
 
-import heapq
 import io
 import re
 import sys
@@ -15,7 +14,13 @@ from rich.text import Text
 from fdcell import SiteImport, Sites
 from fdcell.inputs.radio import HOPS
 from fdcell.inputs.site import SAME_SITE_M
-from fdcell.links.metrics.verdict_rule import SOURCE_LABELS, VERDICT_LABELS, Outcome
+from fdcell.links.metrics.verdict_rule import (
+    SOURCE_LABELS,
+    VERDICT_LABELS,
+    Outcome,
+    is_below,
+    tied_groups,
+)
 from fdcell_service.cli.flags import with_flags
 
 _Row = dict[str, Any]
@@ -25,6 +30,8 @@ _SHOWN_SKIPS = 5
 _SHOWN_ID_CHARACTERS = 40
 _PIPED_WIDTH = 160
 _WORST_FIRST = list(VERDICT_LABELS)
+_TIED_GAIN = 1e-6
+"""Gains no further apart than this count as equal. It is far above rounding, and never shows."""
 _STYLES: dict[Outcome, str] = {
     "link_unusable": "magenta",
     "does_not_pay": "red",
@@ -64,10 +71,20 @@ def _name(row: _Row) -> str:
 
 
 def _weaker_hops_limit(row: _Row) -> str:
-    """The worst source of the slower hop."""
-    if row["uplink_rate_bps_per_hz"] <= row["downlink_rate_bps_per_hz"]:
+    """The worst source of the slower hop, or of the uplink if their rates are tied."""
+    if not is_below(row["downlink_rate_bps_per_hz"], row["uplink_rate_bps_per_hz"]):
         return SOURCE_LABELS[row["uplink_limit"]] if row["uplink_limit"] else ""
     return SOURCE_LABELS[row["downlink_limit"]] if row["downlink_limit"] else ""
+
+
+def _worst_rows(answer: Sites, count: int) -> list[_Row]:
+    """By verdict, then by gain, with no gain as 0. Sites with tied gains keep the list's order."""
+    worst: list[_Row] = []
+    for verdict in _WORST_FIRST:
+        rows = [vars(row) for row in answer.rows if row.verdict == verdict]
+        groups = tied_groups([row["rate_gain"] or 0 for row in rows], _TIED_GAIN)
+        worst += [rows[place] for group in groups for place in group]
+    return worst[:count]
 
 
 def _table(title: str, first: str, *others: Column) -> Table:
@@ -147,11 +164,7 @@ class Printer:
             spread.add_row(title, *(_number(value, places) for value in values))
         self._console.print("", spread)
 
-        rows = heapq.nsmallest(
-            worst,
-            map(dict, answer.rows),
-            key=lambda r: (_WORST_FIRST.index(r["verdict"]), r["rate_gain"] or 0),
-        )
+        rows = _worst_rows(answer, worst)
         if not rows:
             return
         table = _table(

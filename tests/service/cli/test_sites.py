@@ -13,6 +13,7 @@ import pytest
 import fdcell
 from fdcell.site_lists.request import SitesRequest
 from fdcell_service.cli import commands, computing
+from fdcell_service.cli.sites_report import Printer
 from fdcell_service.examples.requests import EXAMPLES
 from tests.generated import ROOT
 from tests.harness import FDCELL, Process, wait_until
@@ -52,6 +53,37 @@ def test_the_docs_show_what_it_prints_and_the_file_is_the_librarys_answer(run, t
     answer = fdcell.sites(fdcell.Scenario(**TOWN_REQUEST["scenario"]), TOWN_REQUEST["sites"])
     features = json.loads((tmp_path / "town.geojson").read_text())["features"]
     assert [feature["properties"] for feature in features] == answer.model_dump()["rows"]
+
+
+@pytest.mark.parametrize("error", [-1e-12, 0, 1e-12])
+def test_the_worst_sites_go_by_verdict_then_gain_then_the_lists_order(error, capsys):
+    answer = fdcell.sites({}, [{"x_m": 0, "y_m": 0}])
+    limits = {"uplink_limit": "self_interference", "downlink_limit": "noise"}
+    rows = [
+        answer.rows[0].model_copy(
+            update={"id": name, "verdict": verdict, "rate_gain": gain, **limits}
+            | {"uplink_rate_bps_per_hz": 2, "downlink_rate_bps_per_hz": down}
+        )
+        for name, verdict, gain, down in [
+            ("unshown", "pays", 1.1, 2),
+            ("tied-1", "trade_off", 1.2 + error, 2 + error),
+            ("tied-2", "trade_off", 1.2 - error, 2 - 1e-8),
+            ("lower", "trade_off", 1.2 - 1e-5, 3),
+            ("losing", "does_not_pay", 0.5, 1),
+            ("dead", "link_unusable", 1.9, 0),
+            ("no-gain", "link_unusable", None, 0),
+        ]
+    ]
+    Printer().answer(answer.model_copy(update={"rows": rows}), worst=6)
+    lines = [line.split() for line in capsys.readouterr().out.splitlines()[-6:]]
+    assert [(words[0], words[-1]) for words in lines] == [
+        ("no-gain", "Noise"),
+        ("dead", "Noise"),
+        ("losing", "Noise"),
+        ("lower", "Self-interference"),
+        ("tied-1", "Self-interference"),
+        ("tied-2", "Noise"),
+    ]
 
 
 def test_a_bare_scenario_and_each_format(run, tmp_path):

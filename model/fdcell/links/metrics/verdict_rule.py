@@ -1,6 +1,6 @@
 """The rule that says whether full duplex pays, and what limits a hop. Both work on batches."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,6 +16,9 @@ from fdcell.results.answers import Note
 
 USABLE_BPS_PER_HZ = 0.15
 """About NR's lowest usual rate."""
+TIE_BPS_PER_HZ = 1e-9
+"""Rates no further apart than this count as equal. It is ten times the error of a small rate, so
+that rounding decides nothing. A larger figure would hide what limits a very weak hop."""
 
 Outcome = Literal["link_unusable", "does_not_pay", "trade_off", "pays"]
 VERDICT_LABELS: dict[Outcome, str] = {
@@ -44,12 +47,31 @@ else:
     _RULE = (
         "The first that holds. `link_unusable`: in both modes, a hop carries under "
         f"{USABLE_BPS_PER_HZ} bit/s/Hz while it transmits. `does_not_pay`: rate_gain is 1 or less. "
-        "`trade_off`: one hop is slower than in half duplex. Otherwise `pays`."
+        "`trade_off`: one hop is slower than in half duplex. Otherwise `pays`. Rates within "
+        "10⁻⁹ bit/s/Hz of each other count as equal."
     )
     VerdictName = TypeAliasType("VerdictName", Annotated[Outcome, _labelled(_RULE, VERDICT_LABELS)])
     SourceName = TypeAliasType(
         "SourceName", Annotated[Source, _labelled("What a receiver hears.", SOURCE_LABELS)]
     )
+
+
+def is_below(rate: Array | float, other: Array | float) -> NDArray[np.bool]:
+    """Whether one rate in bit/s/Hz is lower than another by more than a tie."""
+    return np.asarray(rate < other - TIE_BPS_PER_HZ)
+
+
+def tied_groups(values: Sequence[float], tie: float) -> list[list[int]]:
+    """The places of the values, least first, in groups that each keep the order given.
+
+    A group holds the least value that is left, and every other that is within `tie` of it.
+    """
+    groups: list[list[int]] = []
+    for place in sorted(range(len(values)), key=values.__getitem__):
+        if not groups or values[place] > values[groups[-1][0]] + tie:
+            groups.append([])
+        groups[-1].append(place)
+    return [sorted(group) for group in groups]
 
 
 class HopRates(NamedTuple):
@@ -61,12 +83,12 @@ class HopRates(NamedTuple):
     @property
     def unusable(self) -> NDArray[np.bool]:
         """Whether it carries too little while it transmits, in both modes."""
-        return np.maximum(self.full, 2 * self.half) < USABLE_BPS_PER_HZ
+        return is_below(np.maximum(self.full, 2 * self.half), USABLE_BPS_PER_HZ)
 
     @property
     def slower(self) -> NDArray[np.bool]:
         """Whether full duplex slows it."""
-        return self.full < self.half
+        return is_below(self.full, self.half)
 
 
 def hop_rates(quantities: Quantities) -> tuple[HopRates, HopRates]:
@@ -79,12 +101,20 @@ def judge(up: HopRates, down: HopRates) -> list[Outcome]:
     """The verdict at each point."""
     conditions = np.broadcast_arrays(
         up.unusable | down.unusable,
-        up.full + down.full <= up.half + down.half,
+        ~is_below(up.half + down.half, up.full + down.full),
         up.slower | down.slower,
         True,
     )
     outcomes = list(VERDICT_LABELS)
     return [outcomes[first] for first in np.argmax(conditions, axis=0).tolist()]
+
+
+def least_paying_uplink_rate(up: HopRates, down: HopRates) -> float:
+    """The uplink's full-duplex rate above which `judge` gives `pays`, if the downlink allows it."""
+    half = up.half.item()
+    usable = USABLE_BPS_PER_HZ if is_below(2 * half, USABLE_BPS_PER_HZ) else 0.0
+    breaks_even = half + down.half.item() - down.full.item()
+    return float(max(max(half, usable) - TIE_BPS_PER_HZ, breaks_even + TIE_BPS_PER_HZ))
 
 
 def rates_without(reception: Reception, peak_bps_per_hz: float) -> dict[Source, Array]:
@@ -95,6 +125,30 @@ def rates_without(reception: Reception, peak_bps_per_hz: float) -> dict[Source, 
         source: np.maximum(reception.curve(silent=source).rate_bps_per_hz(peak_bps_per_hz), rate)
         for source in reception.sources
     }
+
+
+def worst_first(without: Mapping[Source, float]) -> dict[Source, float]:
+    """One point's `rates_without`, highest first.
+
+    Tied sources come in the order of `SOURCE_LABELS`, and share the highest of their rates.
+    """
+    sources = [source for source in SOURCE_LABELS if source in without]
+    rates = [without[source] for source in sources]
+    return {
+        sources[place]: max(rates[each] for each in group)
+        for group in tied_groups([-rate for rate in rates], TIE_BPS_PER_HZ)
+        for place in group
+    }
+
+
+def worst_sources(without: Mapping[Source, Array]) -> list[Source | None]:
+    """The source that `worst_first` puts first at each point, or one None if there is no source."""
+    sources = [source for source in SOURCE_LABELS if source in without]
+    if not sources:
+        return [None]
+    rates = np.array(np.broadcast_arrays(*(without[source] for source in sources)))
+    tied_for_worst = ~is_below(rates, rates.max(axis=0))
+    return [sources[first] for first in tied_for_worst.argmax(axis=0).tolist()]
 
 
 def nulling_assumption(scenario: Scenario) -> str | None:

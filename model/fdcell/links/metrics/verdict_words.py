@@ -11,6 +11,7 @@ from fdcell.links.metrics.verdict_rule import (
     USABLE_BPS_PER_HZ,
     HopRates,
     Outcome,
+    is_below,
     nulling_assumption,
 )
 
@@ -90,7 +91,7 @@ def _limit(hop: HopFindings, peak_bps_per_hz: float) -> str:
         return "is at or near the peak rate"
     if hop.rates.unusable.item() and peak_bps_per_hz < USABLE_BPS_PER_HZ:
         return "cannot pass the peak rate, which is below that"
-    if hop.rates.unusable.item() and best < USABLE_BPS_PER_HZ:
+    if hop.rates.unusable.item() and is_below(best, USABLE_BPS_PER_HZ):
         return "is so weak that silencing any one source would not make it usable"
     if source is None or best < rate * _NOTABLE:
         return "is limited by several sources together"

@@ -15,14 +15,15 @@ from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics
 from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.links.metrics.verdict_rule import (
     SOURCE_LABELS,
-    USABLE_BPS_PER_HZ,
     HopRates,
     SourceName,
     VerdictName,
     hop_rates,
     judge,
+    least_paying_uplink_rate,
     nulling_notes,
     rates_without,
+    worst_first,
 )
 from fdcell.links.metrics.verdict_words import HopFindings, summarise
 from fdcell.numerics.arrays import nullable
@@ -66,16 +67,18 @@ class _Finding(Output):
     summary: str
     """The verdict and its cause, in two sentences."""
     attenuation_needed_db: float | None
-    """The least si_attenuation_db at which the verdict is `pays`; null if there is none."""
+    """The least si_attenuation_db at which the verdict is `pays`; null if there is none. It is
+    rounded up, by under 0.002 dB, so that the figure given does pay."""
 
 
 class Verdict(Answer, CellMetrics, _Finding):
     """Full against half duplex in mean rate. In half duplex, each hop has half the time."""
 
     uplink_limits: list[Limit]
-    """What the base station hears, worst first."""
+    """What the base station hears, worst first. Sources whose rates are within 10⁻⁹ bit/s/Hz are
+    tied, and come in this order: the cell's own, other base stations, other uplink nodes, noise."""
     downlink_limits: list[Limit]
-    """What the downlink node hears, worst first."""
+    """What the downlink node hears, worst first, with ties in the same order."""
 
     def _report(self) -> Report:
         unit, rows = self._rate_unit, []
@@ -124,8 +127,7 @@ def _attenuation_needed_db(
         if low_db == lowest_db:
             return lowest_db
         low_db, high_db, stride_db = max(low_db - stride_db, lowest_db), low_db, 2 * stride_db
-    half = up.half.item()
-    needed = half if 2 * half >= USABLE_BPS_PER_HZ else USABLE_BPS_PER_HZ
+    needed = least_paying_uplink_rate(up, down)
     root_db = brentq(lambda x: rate(x) - needed, low_db, high_db, xtol=_SEARCH_PRECISION_DB)
     steps = math.ceil((root_db + _SEARCH_PRECISION_DB) * _STEPS_PER_DB)
     return float(min(steps / _STEPS_PER_DB, high_db))
@@ -150,9 +152,10 @@ def _verdict(scenario: Scenario) -> Verdict:
     for hop, hop_rate in zip(HOPS, rates, strict=True):
         reception = evaluator.receptions[hop]
         without = {source: rate.item() for source, rate in rates_without(reception, peak).items()}
-        worst_first = dict(sorted(without.items(), key=lambda item: -item[1]))
         hops.append(
-            HopFindings(hop, hop_rate, worst_first, _rate_with_fewer_nulls(reception, peak))
+            HopFindings(
+                hop, hop_rate, worst_first(without), _rate_with_fewer_nulls(reception, peak)
+            )
         )
     limits = {
         f"{hop.name}_limits": [

@@ -122,16 +122,16 @@ def test_with_no_uplink_nodes_the_downlink_is_half_duplex_all_the_time():
 @settings(max_examples=50)
 @given(scenarios(ANY_LAW) | scenarios(EXTREME_ANY_LAW, antennas=(1, 2, 5, 40)))
 def test_every_verdict_follows_from_its_own_figures(scenario):
-    answer = fdcell.verdict(scenario)
+    answer, tie = fdcell.verdict(scenario), 1e-9
     full = answer.uplink_rate_bps_per_hz, answer.downlink_rate_bps_per_hz
     half = answer.half_duplex_uplink_rate_bps_per_hz, answer.half_duplex_downlink_rate_bps_per_hz
-    if any(r < 0.15 and 2 * h < 0.15 for r, h in zip(full, half, strict=True)):
+    if any(max(r, 2 * h) < 0.15 - tie for r, h in zip(full, half, strict=True)):
         assert answer.verdict == "link_unusable"
-    elif answer.rate_gain <= 1:
+    elif sum(full) <= sum(half) + tie:
         assert answer.verdict == "does_not_pay"
     else:
         assert answer.verdict == (
-            "pays" if full[0] >= half[0] and full[1] >= half[1] else "trade_off"
+            "pays" if full[0] >= half[0] - tie and full[1] >= half[1] - tie else "trade_off"
         )
 
     assert len(re.findall(r"\.(?: |$)", answer.summary)) == 2
