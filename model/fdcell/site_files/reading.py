@@ -248,12 +248,36 @@ def read_sites(
     where: str | Sequence[str] | None = None,
     bbox: str | Sequence[float] | None = None,
 ) -> SiteImport:
-    """The sites in a file of delimited text, xlsx, xls, ods, GeoJSON, KML or KMZ.
+    r"""The sites in a file of delimited text, xlsx, xls, ods, GeoJSON, KML or KMZ.
 
-    `source` is a path, the file's bytes, or a file opened in binary mode. Where the file leaves
-    doubt, a `ValueError` names the option to add. `crs` is such as `"EPSG:2154"`, or `"local"` for
-    metres on a floor plan. `where` is one or more `"column=value"`, and `bbox` is west, south, east
-    and north in degrees.
+    The format, sheet and columns are found from the content. Where the file leaves doubt, a
+    `ValueError` names the option to add.
+
+    Args:
+        source: A path, the file's bytes, or a file opened in binary mode.
+        latitude_column: The column of latitudes, in degrees. If one column holds both
+            coordinates, latitude first, name it here and as the column of longitudes.
+        longitude_column: The column of longitudes, in degrees.
+        x_column: The column of eastings, in the coordinate system's unit. If one column holds
+            both coordinates, x first, name it here and as the column of northings.
+        y_column: The column of northings, in the same unit.
+        id_column: The column that names each site.
+        sheet: The sheet of a workbook, or the file in an archive.
+        crs: The coordinate system, such as `"EPSG:2154"`, or `"local"` for metres on a floor plan.
+        where: One or more `"column=value"`, ignoring case. A row is kept if it matches one value
+            for each column named.
+        bbox: West, south, east and north, in degrees. Only the sites inside are kept.
+
+    Returns:
+        A `SiteImport`, whose `sites` are in WGS 84 degrees, or in metres on a floor plan. It also
+        says which columns were used, and which rows were skipped and why. Rows within 1 m of an
+        earlier site are merged into it.
+
+    Example:
+        >>> import fdcell
+        >>> found = fdcell.read_sites(b"id,lat,lon\nA,48.8566,2.3522\nB,48.8575,2.3514\n")
+        >>> [(site.id, site.latitude, site.longitude) for site in found.sites]
+        [('A', 48.8566, 2.3522), ('B', 48.8575, 2.3514)]
     """
     options = ImportOptions(
         latitude_column=latitude_column,

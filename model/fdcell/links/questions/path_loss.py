@@ -124,6 +124,22 @@ class PathLossRequest(Question):
 def path_loss(
     scenario: ScenarioLike = PAPER_SCENARIO, *, distances_m: Sequence[float] | None = None
 ) -> PathLoss:
-    """The loss, chance of line of sight and shadowing on each kind of link, by ground distance."""
+    """The loss, chance of line of sight and shadowing on each kind of link, by ground distance.
+
+    Args:
+        scenario: A `Scenario`, or a mapping of its fields. By default, the paper's.
+        distances_m: Up to 10,000 ground distances in metres. By default, ten from 1 m to 1 km.
+
+    Returns:
+        A `PathLoss` with one of `rows` for each kind of link at each distance. A row holds the
+        probability of line of sight and, with it and without, the median loss and the standard
+        deviation of the shadowing, in dB.
+
+    Example:
+        >>> import fdcell
+        >>> row = fdcell.path_loss({"propagation": "urban_micro"}, distances_m=[100]).rows[0]
+        >>> print(f"{row.link}: {row.los_loss_db:.0f} dB, with chance {row.los_probability:.2f}")
+        access: 85 dB, with chance 0.23
+    """
     request = {"scenario": scenario, "distances_m": distances_m}
     return PathLossRequest.model_validate(request).answer()

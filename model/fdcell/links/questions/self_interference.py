@@ -137,5 +137,22 @@ class SelfInterferenceRequest(Question):
 def self_interference(
     scenario: ScenarioLike = PAPER_SCENARIO, *, powers: Sequence[float] | None = None
 ) -> SelfInterference:
-    """The self-interference power's exact law and Lemma 1's fit, at linear `powers`."""
+    """The law of the share of its own power that a base station hears, before any nulling.
+
+    Args:
+        scenario: A `Scenario`, or a mapping of its fields. By default, the paper's.
+        powers: Up to 2,000 values of that share, as linear ratios: −60 dB is 1e-6. By default,
+            200 that span the law.
+
+    Returns:
+        A `SelfInterference` with the share's mean and variance, and the shape and scale of
+        Lemma 1's gamma fit. `exact` and `gamma` hold each law's density and distribution at
+        `powers`. Nothing in them is in dB.
+
+    Example:
+        >>> import fdcell
+        >>> law = fdcell.self_interference({"si_attenuation_db": 60}, powers=[1e-6])
+        >>> print(f"mean {law.mean:.1e}, not exceeded with chance {law.exact.distribution[0]:.3f}")
+        mean 1.0e-06, not exceeded with chance 0.606
+    """
     return SelfInterferenceRequest.model_validate({"scenario": scenario, "powers": powers}).answer()

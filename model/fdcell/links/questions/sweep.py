@@ -36,7 +36,22 @@ class Sweep(Answer, Tabular):
     """The axis fields, then the metrics. A metric is null where it has no value."""
 
     def plot(self, x: str | None = None) -> "Figure":
-        """The metrics against the field `x`, by default that with the most values, in plotly."""
+        """Draw the metrics against one of the fields that the axes move.
+
+        Args:
+            x: The scenario field along the horizontal axis, in its own unit. By default, the
+                numeric one with the most values. Any other axis gives a curve for each value.
+
+        Returns:
+            A plotly `Figure` with a panel for each unit, or for each metric if curves are many.
+
+        Example:
+            >>> import fdcell
+            >>> axis = fdcell.Axis(field="threshold_db", values=[-10, 0, 10])
+            >>> figure = fdcell.sweep(axes=[axis], metrics=["uplink_success"]).plot()
+            >>> [(curve.name, curve.x) for curve in figure.data]
+            [('uplink_success', (-10.0, 0.0, 10.0))]
+        """
         from fdcell.results.display.charts import draw_curves  # noqa: PLC0415 (plotly is slow)
 
         quantities = {name: METRICS[name].quantity for name in self.rows[0] if name in METRICS}
@@ -136,10 +151,28 @@ def sweep(
     skip_invalid: bool = False,
     progress: bool = False,
 ) -> Sweep:
-    """Compute `metrics` at every combination of up to three `axes`.
+    """Compute metrics at every combination of the values of up to three axes.
 
-    With `skip_invalid`, points with too few antennas for their nulls are left out, not refused.
-    `progress` shows a bar on standard error.
+    Args:
+        scenario: A `Scenario`, or a mapping of its fields. By default, the paper's.
+        axes: One to three of `Axis`, or mappings of its fields, that span at most 100,000 points.
+            Their values are in each field's own unit, and replace the scenario's.
+        metrics: The names of the metrics to compute, such as `"uplink_success"` or `"rate_gain"`.
+        skip_invalid: Whether to leave out points with too few antennas for their nulls, rather
+            than refuse the sweep.
+        progress: Whether to show a bar on standard error.
+
+    Returns:
+        A `Sweep` with one of `rows` for each point, last axis fastest. A row holds the axis fields
+        and then the metrics, with None where a metric has no value. Successes are probabilities,
+        gains are ratios, and other metrics end their names with their units.
+
+    Example:
+        >>> import fdcell
+        >>> antennas = fdcell.Axis(field="bs_rx_antennas", values=[1, 2, 4])
+        >>> result = fdcell.sweep(axes=[antennas], metrics=["uplink_success"])
+        >>> [round(row["uplink_success"], 2) for row in result.rows]
+        [0.42, 0.6, 0.73]
     """
     request = {"scenario": scenario, "axes": axes, "metrics": metrics, "skip_invalid": skip_invalid}
     return SweepRequest.model_validate(request).answer(progress=progress)

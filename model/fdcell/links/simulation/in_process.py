@@ -40,10 +40,33 @@ def simulate(
 ) -> Simulation:
     """Run a Monte Carlo simulation in this process, with the same result as the service's job.
 
-    It stops after `trials`, or once every 95% interval is within `half_width` (by default 0.001)
-    of its estimate or `max_trials` are spent. `rates` adds each hop's mean rate, to within
-    `half_width` times the peak rate. `combiner`, `sinr_percentiles` and `si_histogram` need
-    `engine="channel"`. `progress` shows a bar on standard error.
+    Args:
+        scenario: A `Scenario`, or a mapping of its fields. By default, the paper's.
+        axes: Up to three axes, as in `sweep`, that span at most 1,000 points.
+        engine: `"fast"` integrates the fading out. `"channel"` draws it, as an independent check.
+        seed: The same seed gives the same result. By default, one is drawn and reported.
+        trials: How many trials to run at each point, in place of `half_width` and `max_trials`.
+        half_width: Stop once every 95% interval is within this of its estimate, as a probability.
+            By default, 0.001. A rate must be within this share of the peak rate.
+        max_trials: Give up on `half_width` after this many trials at a point. By default, 10⁸.
+        combiner: `"pzf"` for partial zero forcing, or `"mmse"`, which needs the channel engine.
+        sinr_percentiles: The percentiles of each hop's SINR to report, each between 0 and 100.
+            The SINRs are in dB. They need the channel engine.
+        si_histogram: Whether to report a histogram of the self-interference power, as a linear
+            ratio. It needs the channel engine.
+        rates: Whether to report each hop's mean rate in bit/s/Hz, and in Mbit/s if the scenario
+            has a bandwidth.
+        progress: Whether to show a bar on standard error.
+
+    Returns:
+        A `Simulation` with the seed and one of `points` for each scenario. Each point has the
+        success probability of the uplink, the downlink and both, with 95% intervals.
+
+    Example:
+        >>> import fdcell
+        >>> (point,) = fdcell.simulate(seed=1, half_width=0.001).points
+        >>> print(f"uplink {point.uplink.estimate:.2f}, downlink {point.downlink.estimate:.2f}")
+        uplink 0.42, downlink 0.87
     """
     request = {
         "scenario": scenario,

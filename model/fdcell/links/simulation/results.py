@@ -86,7 +86,22 @@ class Simulation(Answer, Tabular):
     """One for each point of the grid, last axis fastest."""
 
     def plot(self, x: str | None = None) -> "Figure":
-        """The successes and any rates with their intervals, drawn as `Sweep.plot` draws."""
+        """Draw the success probabilities and any rates, with their 95% intervals as error bars.
+
+        Args:
+            x: The scenario field along the horizontal axis, in its own unit. By default, the
+                numeric one with the most values. Any other axis gives a curve for each value.
+
+        Returns:
+            A plotly `Figure`, laid out as that of `Sweep.plot`.
+
+        Example:
+            >>> import fdcell
+            >>> axis = fdcell.Axis(field="threshold_db", values=[-10, 0, 10])
+            >>> figure = fdcell.simulate(axes=[axis], seed=1, trials=1000).plot()
+            >>> [curve.name for curve in figure.data]
+            ['uplink', 'downlink', 'end_to_end']
+        """
         from fdcell.results.display.charts import draw_curves  # noqa: PLC0415 (plotly is slow)
 
         quantities = {

@@ -42,7 +42,18 @@ class Tabular(ABC):
         """At least one row, and all with the same keys."""
 
     def to_frame(self) -> "DataFrame":
-        """All of the table, as a pandas `DataFrame`. A missing number is NaN."""
+        """All of the result's table, for pandas, which must be installed.
+
+        Returns:
+            A `DataFrame` whose columns have the result's own names and units. A missing number
+            is NaN.
+
+        Example:
+            >>> import fdcell
+            >>> frame = fdcell.path_loss(distances_m=[10, 100]).to_frame()
+            >>> frame[frame["link"] == "access"]["los_loss_db"].round(1).tolist()
+            [40.0, 80.0]
+        """
         return data_frame(self._rows(), self._text_columns)
 
 

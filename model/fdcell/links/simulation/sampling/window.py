@@ -35,7 +35,7 @@ CELLS_PER_NULL = 2
 
 _HOLDING_DEVIATIONS, _HOLDING_SPARE_CELLS = 5, 12
 """The margins in `cells_holding`. Less saves cells, but a null may then miss its node. To refit
-them, keep `scipy.special.pdtr(n - 1, cells_holding(n))` under 10⁻⁷ for every count of nulls n."""
+them, keep `scipy.special.pdtr(n - 1, cells_holding(n))` near 10⁻⁷ or below, for every null count n."""
 
 # These trade cells against variance. `scripts/benchmark simulation` checks them.
 _CENTRE_PREFERENCE = 1.3
@@ -91,7 +91,7 @@ class Window(NearDiscs):
 
 
 def cells_holding(nearest: int) -> float:
-    """The mean cells in a disc that lacks the `nearest` few less than once in 10⁷ trials."""
+    """The mean cells in a disc that lacks the `nearest` few about once in 10⁷ trials at most."""
     return nearest and nearest + _HOLDING_DEVIATIONS * math.sqrt(nearest) + _HOLDING_SPARE_CELLS
 
 
