@@ -173,9 +173,33 @@ def sites(
     *,
     progress: bool = False,
 ) -> Sites:
-    """Each site's successes, rates, verdict and worst sources, with the others as its network.
+    """Each site's successes, rates, verdict and worst sources, among the list's other sites.
 
-    `progress` shows a bar on standard error.
+    Args:
+        scenario: What the cells share, as a `Scenario` or a mapping of its fields, whose names end
+            in their units. `density_per_km2` is unused, as no cell exists outside the list.
+        sites: From 1 to 100,000 sites, each a `Site` or a mapping of its fields. All have
+            `latitude` and `longitude` in degrees on WGS84, or all have `x_m` and `y_m` in metres.
+            Each may have an `id`, and its own `bs_power_dbm` and `si_attenuation_db`.
+        progress: Whether to show a bar on standard error.
+
+    Returns:
+        `rows`, in the order given, each with the site's verdict, its rates in bit/s/Hz and Mbit/s,
+        its success probabilities, its SINR percentiles in dB, each hop's worst source and the
+        nearest site. The `summary` has counts, means and percentiles over the list.
+
+    Example:
+        >>> import fdcell
+        >>> street = fdcell.Scenario(
+        ...     propagation="urban_micro",
+        ...     bandwidth_mhz=100,
+        ...     uplink_power_dbm=23,
+        ...     uplink_distance_m=20,
+        ...     si_attenuation_db=100,
+        ... )
+        >>> answer = fdcell.sites(street, [{"x_m": x_m, "y_m": 0} for x_m in (0, 10, 500)])
+        >>> [(row.verdict, round(row.rate_gain, 2)) for row in answer.rows]
+        [('does_not_pay', 0.92), ('does_not_pay', 0.92), ('pays', 1.48)]
     """
     return SitesRequest.model_validate({"scenario": scenario, "sites": sites}).answer(
         progress=progress

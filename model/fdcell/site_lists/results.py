@@ -91,7 +91,21 @@ class Sites(Answer, Tabular):
     _text_columns: ClassVar = frozenset({"id", "nearest_id", "uplink_limit", "downlink_limit"})
 
     def plot(self, by: str = "verdict") -> "Figure":
-        """A plotly map, true to scale, marked `by` the verdict or a metric of the rows."""
+        """A map of the sites, true to scale.
+
+        Args:
+            by: "verdict", or a metric of the rows such as "uplink_rate_mbps", which is drawn on a
+                colour scale in its own unit. Any other name raises `ValueError`.
+
+        Returns:
+            A plotly figure with one mark for each site. Its `show` method opens it.
+
+        Example:
+            >>> import fdcell
+            >>> answer = fdcell.sites(sites=[{"x_m": 0, "y_m": 0}, {"x_m": 200, "y_m": 0}])
+            >>> [trace.name for trace in answer.plot(by="rate_gain").data]
+            ['With a value (2)']
+        """
         from fdcell.site_lists.map_chart import draw_sites  # noqa: PLC0415 (plotly is slow)
 
         return draw_sites(self._rows(), by)

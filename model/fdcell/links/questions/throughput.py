@@ -111,5 +111,21 @@ class ThroughputRequest(Question):
 
 
 def throughput(scenario: ScenarioLike = PAPER_SCENARIO) -> Throughput:
-    """The paper's gain over half duplex, at one threshold. `verdict` gives mean rates."""
+    """The paper's gain over half duplex, at one threshold. `verdict` gives mean rates.
+
+    Args:
+        scenario: The network, as a `Scenario` or a mapping of its fields, whose names end in their
+            units. Links send at the rate that `threshold_db` allows. The default is the paper's.
+
+    Returns:
+        The uplink's success probability and spectral efficiency in full and half duplex, in
+        bit/s/Hz per cell and per km²; the gains, as ratios; and the paper's minimums and largest
+        density per km², which are None where its model does not apply.
+
+    Example:
+        >>> import fdcell
+        >>> answer = fdcell.throughput({"si_attenuation_db": 80})
+        >>> round(answer.uplink_success, 2), round(answer.gain, 2)
+        (0.43, 1.91)
+    """
     return ThroughputRequest.model_validate({"scenario": scenario}).answer()

@@ -201,5 +201,31 @@ class VerdictRequest(Question):
 
 
 def verdict(scenario: ScenarioLike = PAPER_SCENARIO) -> Verdict:
-    """Whether full duplex pays in mean rate, what limits each hop, and the attenuation needed."""
+    """Whether full duplex pays in mean rate, what limits each hop, and the attenuation needed.
+
+    Args:
+        scenario: The network, as a `Scenario` or a mapping of its fields, whose names end in their
+            units. The default is the paper's.
+
+    Returns:
+        The `verdict` and its `summary` in words; each hop's mean rate in full and half duplex, in
+        bit/s/Hz and, with `bandwidth_mhz`, in Mbit/s; the ratio of their totals, `rate_gain`;
+        success probabilities and SINR percentiles in dB; what each receiver hears, worst first;
+        and `attenuation_needed_db`.
+
+    Example:
+        >>> import fdcell
+        >>> street = fdcell.Scenario(
+        ...     propagation="urban_micro",
+        ...     bandwidth_mhz=100,
+        ...     uplink_power_dbm=23,
+        ...     uplink_distance_m=20,
+        ...     si_attenuation_db=100,
+        ... )
+        >>> answer = fdcell.verdict(street)
+        >>> answer.verdict, round(answer.rate_gain, 2), round(answer.attenuation_needed_db)
+        ('pays', 1.26, 83)
+        >>> answer.uplink_limits[0].source
+        'other_base_stations'
+    """
     return VerdictRequest.model_validate({"scenario": scenario}).answer()
