@@ -35,7 +35,7 @@ CELLS_PER_NULL = 2
 
 _HOLDING_DEVIATIONS, _HOLDING_SPARE_CELLS = 5, 12
 """The margins in `cells_holding`. Less saves cells, but a null may then miss its node. To refit
-them, keep `scipy.special.pdtr(n - 1, cells_holding(n))` near 10⁻⁷ or below, for every null count n."""
+them, keep `scipy.special.pdtr(n - 1, cells_holding(n))` near 10⁻⁷ or below for n nulls."""
 
 # These trade cells against variance. `scripts/benchmark simulation` checks them.
 _CENTRE_PREFERENCE = 1.3
