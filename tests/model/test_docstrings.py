@@ -34,12 +34,14 @@ def unnamed_arguments(function):
     """An argument is named in backticks or at the head of an entry. An example does not count."""
     parts = PARSER.parse(inspect.getdoc(function) or "")
     prose = "".join(part for part in parts if isinstance(part, str))
-    return [
-        name
-        for name in inspect.signature(function).parameters
-        if name != "self"
-        and not re.search(rf"`\**{name}`|^ *(\w+, )*\**{name}(, \w+)* ?:", prose, re.MULTILINE)
-    ]
+
+    def is_named(name, kind):
+        if kind is inspect.Parameter.VAR_KEYWORD and "keyword" in prose:
+            return True  # a caller never types this name
+        return re.search(rf"`\**{name}`|^ *(\w+, )*\**{name}(, \w+)* ?:", prose, re.MULTILINE)
+
+    arguments = inspect.signature(function).parameters.values()
+    return [a.name for a in arguments if a.name != "self" and not is_named(a.name, a.kind)]
 
 
 def failures_of(documented, name):
