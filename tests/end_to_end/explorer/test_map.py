@@ -96,7 +96,8 @@ def column(page, number):
 def assert_shows(page, answer):
     counts = {LABELS[name]: count for name, count in answer["summary"]["by_verdict"].items()}
     assert legend(page) == dict.fromkeys(LABELS.values(), 0) | counts
-    worst_first = sorted(answer["rows"], key=lambda row: row["rate_gain"])
+    # Gains that agree to nine digits are tied, and keep the order of the list.
+    worst_first = sorted(answer["rows"], key=lambda row: float(f"{row['rate_gain']:.9g}"))
     assert column(page, 1) == [row["id"] for row in worst_first[:10]]
     assert not re.search(r"undefined|NaN|null\b|\[object", page.inner_text("#sites"))
 
