@@ -216,7 +216,18 @@ class Scenario(Input):
         return self._mark_valid()
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed."""
+        """A copy with some fields changed. This scenario stays as it is.
+
+        Each keyword is a field's name, with its new value in the unit that ends the name. The
+        copy is checked as a whole, so fields that depend on each other can change in one call.
+        An unknown name, a bad value or too many nulls raises Pydantic's `ValidationError`.
+
+        >>> import fdcell
+        >>> sparse = fdcell.Scenario(density_per_km2=10)
+        >>> nulling = sparse.replace(bs_rx_antennas=4, bs_cancel_si=True)
+        >>> nulling.density_per_km2, nulling.bs_rx_antennas, sparse.bs_rx_antennas
+        (10.0, 4, 1)
+        """
         return self.model_validate(self.model_copy(update=changes))
 
 
