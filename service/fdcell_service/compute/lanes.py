@@ -23,6 +23,8 @@ until_client_leaves: ContextVar[Callable[[], Awaitable[None]]] = ContextVar("unt
 
 _INLINE_COST_S = 0.012
 _HEAVY_COST_S = 1.0
+_MIDDLING_NICENESS, _HEAVY_NICENESS = 2, 10
+"""On a busy host the event loop goes first, then mid-sized work, and heavy work last."""
 _MIDDLING_PROCESSES = 2
 _MAX_MIDDLING_REQUESTS = 64
 _MIDDLING_REPRIEVE_S = 1.0
@@ -102,14 +104,14 @@ class Compute:
             "mid-sized",
             processes=_MIDDLING_PROCESSES,
             max_requests=_MAX_MIDDLING_REQUESTS,
-            niceness=2,
+            niceness=_MIDDLING_NICENESS,
             reprieve_s=_MIDDLING_REPRIEVE_S,
         )
         self._heavy = _Lane(
             "heavy",
             processes=max_heavy_requests,
             max_requests=max_heavy_requests,
-            niceness=10,
+            niceness=_HEAVY_NICENESS,
             reprieve_s=0,
         )
 

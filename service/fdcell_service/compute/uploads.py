@@ -16,6 +16,8 @@ _LEAST_COST_S = 0.05
 """Above what runs on the event loop: even a tiny file may need the database of map grids."""
 _COST_S_PER_BYTE = 5e-7
 _PACKED_MARKS = (b"PK\x03\x04", b"\x1f\x8b\x08")
+_MARK_WITHIN_BYTES = 4096
+"""How far in to look for those marks, since a form's headers come before its file."""
 _PACKING_RATIO = 100
 """Far above the usual 10, so that an archive that unpacks to much more still counts as heavy."""
 _MAX_PARTS = 20
@@ -49,7 +51,7 @@ def time_limit(processor_s: float) -> Iterator[None]:
 
 def cost_s(body: bytes) -> float:
     """Roughly the longest that `import_json` is likely to take."""
-    is_packed = any(mark in body[:4096] for mark in _PACKED_MARKS)
+    is_packed = any(mark in body[:_MARK_WITHIN_BYTES] for mark in _PACKED_MARKS)
     return _LEAST_COST_S + _COST_S_PER_BYTE * len(body) * (_PACKING_RATIO if is_packed else 1)
 
 

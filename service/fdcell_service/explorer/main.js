@@ -99,7 +99,7 @@ function openView(view) {
 /** The density stays, for the typical cell. */
 function useListScenario(scenario) {
   const density_per_km2 = valueOf(state.scenario, "density_per_km2");
-  load({ density_per_km2, ...scenario }, { figure: "" });
+  adopt({ density_per_km2, ...scenario }, { figure: "" });
 }
 
 function useList(list) {
@@ -108,23 +108,23 @@ function useList(list) {
   change({});
 }
 
-function load(scenario, changes = {}, options = { isStep: true }) {
+function adopt(scenario, changes = {}, options = { isStep: true }) {
   fillForm(scenario);
   change({ scenario: withoutDefaults(scenario), ...changes }, options);
 }
 
 /** A long list is worked out again only if its scenario has changed. */
 function restore({ scenario, ...rest }) {
-  if (differing(scenario, state.scenario).length) load(scenario, rest, { isStep: false });
+  if (differing(scenario, state.scenario).length) adopt(scenario, rest, { isStep: false });
   else change(rest, { isStep: false });
 }
 
 function useReceivers(settings) {
-  load({ ...readForm(), ...settings });
+  adopt({ ...readForm(), ...settings });
 }
 
 function openFigure(figure) {
-  load(figureScenario(figure), { figure });
+  adopt(figureScenario(figure), { figure });
 }
 
 buildForm();
@@ -140,7 +140,7 @@ buildSource(useList, {
 });
 byId("presets").append(
   ...PRESETS.map(({ summary, body }) =>
-    chip(summary, "Load this preset", () => load(body.scenario, { figure: "" })),
+    chip(summary, "Load this preset", () => adopt(body.scenario, { figure: "" })),
   ),
 );
 byId("scenario").oninput = () => change({ scenario: readForm() }, { pauseMs: typingPauseMs() });
@@ -149,6 +149,6 @@ byId("view-cell").onclick = () => openView("");
 byId("view-sites").onclick = () => openView(SITES_VIEW);
 byId("pin").onclick = () => change({ pinned: state.scenario }, { isStep: true });
 byId("unpin").onclick = () => change({ pinned: null }, { isStep: true });
-byId("swap").onclick = () => load(state.pinned, { pinned: state.scenario });
+byId("swap").onclick = () => adopt(state.pinned, { pinned: state.scenario });
 onBackOrForward(restore);
-load(state.scenario, {}, { isStep: false });
+adopt(state.scenario, {}, { isStep: false });

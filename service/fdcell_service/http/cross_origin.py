@@ -1,4 +1,4 @@
-"""Keeps pages on other sites out of a service that has no keys.
+"""Keeps pages on other websites out of a service that has no keys.
 
 Such a page has two ways in. It can point its own name at the service (DNS rebinding), and then
 read and write as the same origin. Or it can send a POST that needs no preflight, and write blind.
@@ -24,7 +24,7 @@ _PRIVATE_NAMES = (
     *("*.localhost", "*.local", "*.localdomain", "*.internal", "*.home.arpa"),
     *("*.lan", "*.home", "*.corp", "*.svc"),
 )
-"""Public DNS has none of these, so no other site can hold one."""
+"""Public DNS has none of these, so no other website can hold one."""
 _PREFLIGHTED_TYPES = ("application/json", "application/octet-stream")
 """Listed, because browsers also send odd types unasked, such as text/ping."""
 
@@ -76,7 +76,7 @@ def _was_preflighted(headers: Headers) -> bool:
 
 
 class RefuseOtherOrigins:
-    """Answers 403 to what may come from another site's page."""
+    """Answers 403 to what may come from another website's page."""
 
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app

@@ -26,7 +26,7 @@ class Download(NamedTuple):
     note_codes: list[str]
 
     def response(self, name: str, file_format: str = "csv") -> Response:
-        """The table as a file called `name`, plus its format's extension."""
+        """The content as a file called `name`, plus its format's extension."""
         disposition = f'inline; filename="{name}.{file_format}"'
         headers = {"Content-Disposition": disposition, "Vary": "Accept"}
         if self.note_codes:

@@ -40,8 +40,14 @@ def _sites(stored: bytes, file_format: FileFormat, decimal: DecimalMark) -> Down
     return Download(*sites_file(sites_from_columns(Columns.unpack(stored)), file_format, decimal))
 
 
+_JSON_COST_S_PER_BYTE, _COLUMNS_COST_S_PER_BYTE = 1e-7, 5e-7
+"""The time to make a file, by what is stored. It only picks the lane that does the work. To refit
+either, time `render` on a large result and divide by its stored size."""
+
 RESULT_FILES = {
-    SimulationWork.kind: ResultFiles(_simulation, ("json", "csv"), 1e-7, is_stored_as_json=True),
-    SweepWork.kind: ResultFiles(_sweep, ("json", "csv"), 5e-7),
-    SitesWork.kind: ResultFiles(_sites, ("json", "csv", "geojson"), 5e-7),
+    SimulationWork.kind: ResultFiles(
+        _simulation, ("json", "csv"), _JSON_COST_S_PER_BYTE, is_stored_as_json=True
+    ),
+    SweepWork.kind: ResultFiles(_sweep, ("json", "csv"), _COLUMNS_COST_S_PER_BYTE),
+    SitesWork.kind: ResultFiles(_sites, ("json", "csv", "geojson"), _COLUMNS_COST_S_PER_BYTE),
 }

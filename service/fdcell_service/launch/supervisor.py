@@ -18,7 +18,10 @@ _MARKER = "FDCELL_SUPERVISOR_LOCK"
 """In every descendant's environment, naming the lock that its supervisor holds."""
 _STOP_GRACE_S = 10
 _STEADY_AFTER_S = 5
+_RESTART_DELAY_STEP_S = 0.25
+"""The wait after a first early death. Each further one doubles the wait, and adds this again."""
 _MAX_RESTART_DELAY_S = 4.0
+_DEATH_POLL_S = 0.02
 
 _log = logging.getLogger(__name__)
 
@@ -41,7 +44,7 @@ def _kill_marked(lock_path: Path) -> None:
             process.kill()
     deadline_s = time.monotonic() + _STOP_GRACE_S
     while not all(map(_is_dead, marked)) and time.monotonic() < deadline_s:
-        time.sleep(0.02)
+        time.sleep(_DEATH_POLL_S)
 
 
 @contextmanager
@@ -116,7 +119,9 @@ class Child:
         if self._restart_at_s is None and self._process.poll() is not None:
             self._kill_group()
             steady = now_s - self._started_s > _STEADY_AFTER_S
-            backed_off_s = min(2 * self._restart_delay_s + 0.25, _MAX_RESTART_DELAY_S)
+            backed_off_s = min(
+                2 * self._restart_delay_s + _RESTART_DELAY_STEP_S, _MAX_RESTART_DELAY_S
+            )
             self._restart_delay_s = 0.0 if steady else backed_off_s
             self._restart_at_s = now_s + self._restart_delay_s
             self.deaths += 1

@@ -119,10 +119,10 @@ async def get_job_result(
     stored = await _stored_result(job.gateway, record)
     if file_format == "json" and files.is_stored_as_json:
         return Response(stored, media_type=MEDIA_TYPES["json"], headers={"Vary": "Accept"})
-    table: Download = await request.app.state.compute.run(
+    download: Download = await request.app.state.compute.run(
         partial(files.render, stored, file_format, decimal), files.cost_per_byte_s * len(stored)
     )
-    return table.response(f"{record.kind}-{job.id}", file_format)
+    return download.response(f"{record.kind}-{job.id}", file_format)
 
 
 async def _job_with_events(

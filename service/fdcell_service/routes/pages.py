@@ -14,6 +14,8 @@ _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "frame-ancestors 'none'"
 )
+_PLOTLY_CACHE_S = 86_400
+"""Plotly is megabytes, so browsers keep it for a day, at the price of seeing an upgrade late."""
 _SWAGGER_FILES = ("swagger-ui-bundle.js", "swagger-ui.css", "favicon-32x32.png")
 _SWAGGER_PAGE = """\
 <!doctype html>
@@ -86,6 +88,6 @@ def add_pages(app: FastAPI) -> None:
     @app.get("/explorer/plotly.js", include_in_schema=False)
     async def plotly_js() -> Response:
         path = _package_folder("plotly") / "package_data" / "plotly.min.js"
-        return FileResponse(path, headers={"Cache-Control": "max-age=86400"})
+        return FileResponse(path, headers={"Cache-Control": f"max-age={_PLOTLY_CACHE_S}"})
 
     app.mount("/explorer", _FreshFiles(directory=_EXPLORER))

@@ -58,7 +58,7 @@ router = APIRouter(
 _Result = TypeVar("_Result")
 
 
-def _table(question: SweepRequest | PathLossRequest, decimal: DecimalMark) -> Download:
+def _download(question: SweepRequest | PathLossRequest, decimal: DecimalMark) -> Download:
     return rows_download(question.answer(), decimal)
 
 
@@ -162,8 +162,8 @@ async def sweep(
 ) -> Response:
     """Metrics over a grid of up to three axes, as JSON or CSV."""
     if wants_csv:
-        table = await _within_limits(request, body, partial(_table, body, decimal))
-        return table.response("sweep")
+        download = await _within_limits(request, body, partial(_download, body, decimal))
+        return download.response("sweep")
     return await _answer(request, body)
 
 
@@ -176,6 +176,6 @@ async def path_loss(
 ) -> Response:
     """Each kind of link's loss, chance of line of sight and shadowing, as JSON or CSV."""
     if wants_csv:
-        table = await _within_limits(request, body, partial(_table, body, decimal))
-        return table.response("path-loss")
+        download = await _within_limits(request, body, partial(_download, body, decimal))
+        return download.response("path-loss")
     return await _answer(request, body)

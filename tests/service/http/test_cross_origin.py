@@ -1,4 +1,4 @@
-"""With no keys, pages on other sites are refused, and proxies and programs are not."""
+"""With no keys, pages on other websites are refused, and proxies and programs are not."""
 
 import asyncio
 

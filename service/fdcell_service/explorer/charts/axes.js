@@ -7,6 +7,17 @@ const POINTS = 61;
 const MAX_WHOLE_POINTS = 33;
 /** A field whose range has ends further apart than this ratio is drawn on a log scale. */
 const MAX_LINEAR_RATIO = 100;
+/** How far a default view reaches. Wider shows more of a curve's ends, and less of its bend. */
+const DB_EITHER_SIDE = 40;
+const LOG_RATIO = 10;
+const LEAST_WHOLE_END = 16;
+/** The same for a log field that may be 0, such as density, with a centre to use in place of 0. */
+const ZEROABLE = { centre: 100, ratioBelow: 100, ratioAbove: 30 };
+
+function aroundZeroable(value) {
+  const centre = value || ZEROABLE.centre;
+  return [centre / ZEROABLE.ratioBelow, centre * ZEROABLE.ratioAbove];
+}
 
 function isLogarithmic(name) {
   const { min, max } = FIELDS.get(name);
@@ -25,11 +36,11 @@ export function defaultRange(name, scenario) {
   const given = valueOf(scenario, name);
   const value = typeof given === "number" ? given : (min + max) / 2;
   let [low, high] = [unit ? min : min + 0.1, max];
-  if (type === "integer") [low, high] = [min, Math.max(16, 2 * value)];
+  if (type === "integer") [low, high] = [min, Math.max(LEAST_WHOLE_END, 2 * value)];
   else if (isLogarithmic(name) && given === null) [low, high] = [min, max];
-  else if (isLogarithmic(name) && min > 0) [low, high] = [value / 10, value * 10];
-  else if (isLogarithmic(name)) [low, high] = [(value || 100) / 100, (value || 100) * 30];
-  else if (unit?.startsWith("dB")) [low, high] = [value - 40, value + 40];
+  else if (isLogarithmic(name) && min > 0) [low, high] = [value / LOG_RATIO, value * LOG_RATIO];
+  else if (isLogarithmic(name)) [low, high] = aroundZeroable(value);
+  else if (unit?.startsWith("dB")) [low, high] = [value - DB_EITHER_SIDE, value + DB_EITHER_SIDE];
   return [Math.max(low, min), Math.min(high, max)].map((end) => Number(Number(end).toPrecision(6)));
 }
 

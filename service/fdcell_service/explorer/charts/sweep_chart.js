@@ -8,6 +8,9 @@ import { planSimulations } from "./sweep_simulation.js";
 import { themed } from "../shared/theme.js";
 import { choiceWords } from "../shared/wording.js";
 
+/** A whole-number axis with more points than this is drawn as a plain line. */
+const MAX_MARKED_POINTS = 19;
+
 const PINNED_HUE = 1;
 
 const columnOf = (rows, key) =>
@@ -119,7 +122,7 @@ export class SweepChart {
       const isInRange = here !== null && here >= Math.min(...xs) && here <= Math.max(...xs);
       return this.curves.length === 1 && !choices && isInRange ? [verticalLine(here, color)] : [];
     };
-    const marked = choices || (type === "integer" && this.length < 20);
+    const marked = choices || (type === "integer" && this.length <= MAX_MARKED_POINTS);
     return {
       traces: [
         ...this.curves.flatMap((curve, index) => this.traces(curve, index, marked)),

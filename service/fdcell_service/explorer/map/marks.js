@@ -29,6 +29,12 @@ const LEVEL_SHAPES = ["cross", "down", "square", "diamond", "up", "circle"];
 /** The share of sites at each end that may not stretch a metric's classes. */
 const OUTLYING = 0.02;
 
+/** Classes span at least this part of the top value, and this range, so trifles share a colour. */
+const FINEST_PART = 100;
+const LEAST_RANGE = 0.001;
+/** Takes a chance of 100% into the class below it. */
+const JUST_UNDER = 1e-9;
+
 export const WAITING_MARK = { shape: "circle", colour: "edge" };
 
 export const verdictMark = (verdict) => ({
@@ -42,7 +48,7 @@ function breaksFor(values) {
   const sorted = Float64Array.from(values).sort();
   const skip = Math.floor(OUTLYING * sorted.length);
   const [low, high] = [sorted[skip], sorted.at(-1 - skip)];
-  const range = Math.max(high - low, Math.abs(high) / 100, 0.001);
+  const range = Math.max(high - low, Math.abs(high) / FINEST_PART, LEAST_RANGE);
   const decade = 10 ** Math.floor(Math.log10(range / LEVEL_SHAPES.length));
   for (const step of [1, 2, 2.5, 5, 10, 20].map((factor) => factor * decade)) {
     const [below, above] = [Math.floor(low / step), Math.ceil(high / step)];
@@ -58,7 +64,7 @@ function breaksFor(values) {
 function breaksWithin(values, unit) {
   if (unit === "dB") return breaksFor(values);
   const most = unit === "probability" ? 1 : Infinity;
-  const inside = values.map((value) => Math.min(value, most - 1e-9));
+  const inside = values.map((value) => Math.min(value, most - JUST_UNDER));
   return breaksFor(inside).filter((limit) => limit > 0 && limit < most);
 }
 
