@@ -21,6 +21,8 @@ ANSWERS = {
     release: json.loads(gzip.decompress((DATA / f"answers-{release}.json.gz").read_bytes()))
     for release in RELEASES
 }
+CORRECTED = {"solve/attenuation": ["/best/value"]}
+"""Both releases let rounding pick this point on a plateau. `test_solve.py` checks the right one."""
 
 
 class Upgraded(NamedTuple):
@@ -82,4 +84,4 @@ def test_its_example_requests_get_its_answers(client, release, name):
     answer = client.ask(name.partition("/")[0], **recorded["request"])
     if "links" in answer:
         answer = client.result(answer["id"]).json()
-    assert_holds(answer, recorded["answer"])
+    assert_holds(answer, recorded["answer"], exempt=CORRECTED.get(name, ()))

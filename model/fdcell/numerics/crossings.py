@@ -8,7 +8,19 @@ from scipy.optimize import brentq
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _MAX_EXTREMES = 4
+"""Each peak or dip that is refined costs a search. One that is not may hide two crossings."""
 _EXTREME_STEPS = 28
+"""Each step costs an evaluation. These narrow a peak to about 10⁻⁶ of the gap between samples."""
+_ROOT_TOLERANCE = 1e-12
+"""A crossing is placed to this share of the gap between samples. Less costs more evaluations."""
+_TIE = 1e-11
+"""A value this near the target, as a share of its size, may be on either side on another
+processor. A larger share would blur targets that can be told apart, such as 1 − 10⁻¹⁰ and 1."""
+_PLATEAU_DIGITS = 4
+"""The significant digits of a plateau's edge. The slope there is so slight that rounding error
+would decide any further ones."""
+_PLATEAU_STEPS = 40
+"""This ends the search for an edge at 0, where significant digits never run out."""
 
 
 class SampledFunction:
@@ -42,9 +54,12 @@ class SampledFunction:
         self.sample([point])
         return self.samples[point]
 
-    def _noise(self, value: float) -> float:
+    def _size(self, value: float) -> float:
         sizes = [value, *(self.samples.values() if self._absolute else ())]
-        return self._rounding * max(abs(size) for size in sizes if not math.isnan(size))
+        return max(abs(size) for size in sizes if not math.isnan(size))
+
+    def _noise(self, value: float) -> float:
+        return self._rounding * self._size(value)
 
     def _level_stretches(self, values: list[float], target: float) -> list[list[int]]:
         """The runs of positions whose values can't be told from the target."""
@@ -56,6 +71,16 @@ class SampledFunction:
         """Whether it stays within rounding error of the target over some range."""
         values = [self.samples[point] for point in sorted(self.samples)]
         return any(len(run) > 1 for run in self._level_stretches(values, target))
+
+    def _plateaus_at(self, values: list[float], target: float) -> set[int]:
+        """The positions in stretches that settle on the target instead of passing through it."""
+        tie, positions = _TIE * self._size(target), set()
+        for run in self._level_stretches(values, target):
+            gaps = [values[i] - target for i in run]
+            passes = min(gaps) < -tie and max(gaps) > tie
+            if not passes and sum(abs(gap) <= tie for gap in gaps) > 1:
+                positions.update(run)
+        return positions
 
     def _meets(self, values: list[float], target: float) -> list[bool]:
         """Which values meet the target. Once one does, rounding error can't take it back."""
@@ -106,9 +131,39 @@ class SampledFunction:
                     (middle, outside) if self.at(middle) >= target else (inside, middle)
                 )
             return inside
-        tolerance = max(1e-12 * abs(outside - inside), 1e-300)
+        tolerance = max(_ROOT_TOLERANCE * abs(outside - inside), 1e-300)
         root = brentq(lambda x: self.at(x) - target, inside, outside, xtol=tolerance, disp=False)
         return float(root)
+
+    def _plateau_edge(self, inside: float, outside: float, level: float) -> float:
+        """The last round number that reaches `level`, going from `inside` to `outside`."""
+        for _ in range(_PLATEAU_STEPS):
+            middle = (inside + outside) / 2
+            probe = round(middle) if self._whole else float(f"{middle:.{_PLATEAU_DIGITS}g}")
+            if not min(inside, outside) < probe < max(inside, outside):
+                break
+            inside, outside = (probe, outside) if self.at(probe) >= level else (inside, probe)
+        return inside
+
+    def first_reaching(self, level: float, scan: Iterable[float]) -> float:
+        """The least point that reaches `level`, which is just under the highest sample.
+
+        If the function rises to the level and leaves it again without spanning two points of
+        `scan`, it has a peak there and not a plateau. The answer is then the top of that peak.
+        """
+        points, scanned = sorted(self.samples), set(scan)
+        runs = itertools.groupby(points, lambda point: self.samples[point] >= level)
+        run = next(list(run) for reaches, run in runs if reaches)
+        if not self._whole:
+            on_scan = [point for point in run if point in scanned]
+            if len(on_scan) < 2 and points[0] < run[0] and run[-1] < points[-1]:
+                return max(run, key=self.samples.__getitem__)
+            # Rounding may have chosen the other samples, so the search does not start from them.
+            points, run = sorted(scanned), on_scan
+        before = max((point for point in points if point < run[0]), default=None)
+        if before is None or math.isnan(self.samples[before]):
+            return run[0]
+        return self._plateau_edge(run[0], before, level)
 
     def intervals(
         self, target: float
@@ -117,11 +172,18 @@ class SampledFunction:
 
         A crossing is its position and whether the function rises there. An interval that ends
         at the edge of the range, or where the function has no value, has no crossing there.
+
+        A tie meets the target. So does all of a plateau at the target, from where the function
+        comes within rounding error of it.
         """
         points = sorted(self.samples)
         intervals, crossings = [], []
         positions = range(len(points))
-        meeting = self._meets([self.samples[point] for point in points], target)
+        values = [self.samples[point] for point in points]
+        plateaus, plateau_level = self._plateaus_at(values, target), target - self._noise(target)
+        if self._whole:
+            target -= _TIE * self._size(target)
+        meeting = [meets or i in plateaus for i, meets in enumerate(self._meets(values, target))]
         for meets, group in itertools.groupby(positions, meeting.__getitem__):
             if not meets:
                 continue
@@ -129,7 +191,11 @@ class SampledFunction:
             for last, beyond in ((run[0], run[0] - 1), (run[-1], run[-1] + 1)):
                 end = points[last]
                 if beyond in positions and self.at(points[beyond]) < target:
-                    end = self._edge(end, points[beyond], target)
+                    end = (
+                        self._plateau_edge(end, points[beyond], plateau_level)
+                        if last in plateaus
+                        else self._edge(end, points[beyond], target)
+                    )
                     crossings.append((end, beyond < last))
                 ends.append(end)
             intervals.append((ends[0], ends[1]))

@@ -22,8 +22,21 @@ from fdcell.results.display.report import Report, Table, number
 from fdcell.results.notes import distinct
 
 _SCAN_POINTS = 65
+"""Each point of the first scan costs an evaluation. With fewer, a narrow peak or dip can hide."""
 _WHOLE_SCAN_POINTS = 24
+"""The same for a whole-number field, whose points share no work and so cost more."""
+_WIDEST_FULL_SCAN = 32
+"""A whole-number range up to this wide is tried at every value, for little more than a scan."""
+_NEAREST_SHARE = 1e-12
+"""A scan in ratios from 0 starts at this share of its range. Less spreads its points thinner."""
+_LEAST_LOG_SCALE_END = 1e-200
+"""A range that ends below this is scanned in equal steps, since its ratios could underflow."""
+_END_MARGIN = 1e-9
+"""A scan point within this share of the range from its upper end would only repeat that end."""
 _REFINING_POINTS = 40
+"""The usual number of evaluations after the scan. It enters only the estimate of cost."""
+_POINT_OVERHEAD_S = 4e-4
+"""What a point costs beyond its metric. To refit it, time a solve for a closed-form bound."""
 _LOG_SCALE_ORIGIN = {
     "density_per_km2": 0.0,
     "uplink_distance_m": 0.0,
@@ -35,8 +48,13 @@ _LOG_SCALE_ORIGIN = {
 }
 """Fields scanned in equal ratios of their distance from this origin."""
 _LOWEST_EXPONENT = 2.0001
+"""Interference is infinite at 2. Starting nearer spends scan points where nothing succeeds."""
 _SERIES_ROUNDING, _CURVE_ROUNDING = 1e-9, 1e-7
 """How far values may wander where a metric is level, by each way of computing it."""
+_ACCURACY = 1e-7
+"""A value within this share of the best is as good. With less, rounding would move `best`."""
+_CURVE_ACCURACY = 1e-8
+"""However small a value from a curve is, it is known no better than this."""
 
 NumericFieldName = TypeAliasType(
     "NumericFieldName",
@@ -78,11 +96,16 @@ class Solution(Answer):
     searched: Interval
     """The range of the field that was searched."""
     crossings: list[Crossing]
-    """Where the metric passes the target."""
+    """Where the metric passes the target. A tie, to 1 part in 10¹¹, meets the target. If the
+    metric levels off at the target, the crossing is where it comes within rounding error of it,
+    to four significant digits."""
     intervals: list[Interval]
     """Where the metric is at least the target."""
     best: CurvePoint | None
-    """The highest the metric gets: how near it comes, if the target is never met."""
+    """The highest the metric gets: how near it comes, if the target is never met.
+    `metric_value` is that highest value. `value` is the least that reaches it to 1 part in 10⁷,
+    rounded up to four significant digits on a plateau. At a distinct peak, it is the peak's top.
+    For rates, SINRs, shadowing and 3GPP laws, a value within 10⁻⁸ reaches it too."""
 
     def _report(self) -> Report:
         def span(interval: Interval) -> str:
@@ -146,25 +169,25 @@ class SolveRequest(Question):
     def _scan(self) -> list[float]:
         low, high = self._range()
         if NUMERIC_RANGES[self.vary].whole:
-            if high - low <= 32:
+            if high - low <= _WIDEST_FULL_SCAN:
                 return list(range(int(low), int(high) + 1))
             points = np.geomspace(low, high, _WHOLE_SCAN_POINTS).round()
-        elif self.vary in _LOG_SCALE_ORIGIN and high > 1e-200:
+        elif self.vary in _LOG_SCALE_ORIGIN and high > _LEAST_LOG_SCALE_END:
             origin = _LOG_SCALE_ORIGIN[self.vary]
-            nearest = (low - origin) or (high - origin) * 1e-12
+            nearest = (low - origin) or (high - origin) * _NEAREST_SHARE
             points = origin + np.geomspace(nearest, high - origin, _SCAN_POINTS)
         else:
             points = np.linspace(low, high, _SCAN_POINTS)
         if self.vary.endswith("distance_m"):  # the downlink dips sharply where the two are equal
             distances_m = [self.scenario.uplink_distance_m, self.scenario.downlink_distance_m]
             points = np.append(points, distances_m)
-        margin = 1e-9 * (high - low)
+        margin = _END_MARGIN * (high - low)
         return [low, high, *(p for p in points.tolist() if low < p < high - margin)]
 
     def cost_s(self) -> float:
         scan = self._scan()
         sizes = hop_sizes(self.scenario, **{self.vary: np.array(scan)})
-        each_s = 4e-4 + float(np.mean(metrics_cost_s([self.metric], sizes)))
+        each_s = _POINT_OVERHEAD_S + float(np.mean(metrics_cost_s([self.metric], sizes)))
         return each_s * (len(scan) + _REFINING_POINTS)
 
     def answer(self) -> Solution:
@@ -182,18 +205,24 @@ class SolveRequest(Question):
         by_series = by_series and not needs_curves(self.metric)
         rounding = _SERIES_ROUNDING if by_series else _CURVE_ROUNDING
         curve = SampledFunction(evaluate, whole=whole, rounding=rounding, absolute=not by_series)
-        curve.sample(self._scan())
+        scan = self._scan()
+        curve.sample(scan)
         is_level = curve.is_level_with(self.target)
         curve.refine_extremes()
         intervals, crossings = curve.intervals(self.target)
-        defined = {x: y for x, y in sorted(curve.samples.items()) if not math.isnan(y)}
-        peak = max(defined, key=defined.__getitem__, default=None)
-        best = None if peak is None else CurvePoint(value=number(peak), metric_value=defined[peak])
+        defined = [y for y in curve.samples.values() if not math.isnan(y)]
+        has_gaps = len(defined) < len(curve.samples)
+        scanned_notes = notes[:] if has_gaps else []
+        best = None
+        if defined:
+            highest = max(defined)
+            accuracy = max(_ACCURACY * abs(highest), 0 if by_series else _CURVE_ACCURACY)
+            least = curve.first_reaching(highest - accuracy, scan)
+            best = CurvePoint(value=number(least), metric_value=highest)
 
         # Notes are for the values that the answer names, not for every value that was tried.
-        scanned_notes = notes[:] if len(defined) < len(curve.samples) else []
         notes.clear()
-        evaluate([x for x, _ in crossings] or [min(curve.samples) if peak is None else peak])
+        evaluate([x for x, _ in crossings] or [min(scan) if best is None else best.value])
         notes += scanned_notes
         if self.vary == "density_per_km2":  # the search tries densities that the user never gave
             notes[:] = [note for note in notes if note != DENSITY_UNIT]
@@ -252,7 +281,27 @@ def solve(
     target: float,
     between: Sequence[float] | None = None,
 ) -> Solution:
-    """Find every value of the field `vary` at which `metric` is at least `target`."""
+    """Find every value of the field `vary` at which `metric` is at least `target`.
+
+    Args:
+        scenario: The network, as a `Scenario` or a dict of its fields. By default, the paper's.
+        vary: The name of a numeric scenario field, such as `si_attenuation_db`.
+        metric: The name of a metric, such as `uplink_success` or `rate_gain`.
+        target: The value to reach, in the metric's unit. A probability is from 0 to 1.
+        between: The two ends of the search, in the field's unit. By default, its whole range.
+
+    Returns:
+        The `intervals` in which the target is met and the `crossings` at their ends, in the
+        field's unit. `best` is the highest that the metric gets, and the least value that gives it.
+
+    Example:
+        >>> import fdcell
+        >>> solution = fdcell.solve(
+        ...     vary="si_attenuation_db", metric="min_throughput_gain", target=1
+        ... )
+        >>> [(round(each.value, 1), each.direction) for each in solution.crossings]
+        [(46.2, 'rising')]
+    """
     return SolveRequest.model_validate(
         {"scenario": scenario, "vary": vary, "metric": metric, "target": target, "between": between}
     ).answer()

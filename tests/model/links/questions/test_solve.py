@@ -1,14 +1,21 @@
 """Solving for the values of a field that meet a target."""
 
+import gzip
+import json
 import math
 
+import numpy as np
 import pytest
 from pydantic import ValidationError
+from scipy import stats
+from scipy.optimize import minimize_scalar
 
 import fdcell
 from fdcell import Scenario
 from fdcell.inputs.scenario import NUMERIC_RANGES
+from fdcell.links.questions.sweep import evaluate_grid
 from tests.model.strategies import STREET, arrays, note_codes
+from tests.references import DATA
 
 
 @pytest.mark.parametrize(
@@ -150,3 +157,95 @@ def test_a_target_close_to_one_is_still_found_exactly():
     (crossing,) = fdcell.solve(scenario, target=1 - 1e-10, **ask).crossings
     assert crossing.value == pytest.approx(100 + 24 - 43 + 40 * math.log10(40), abs=1e-3)
     assert "target_within_rounding" not in note_codes(fdcell.solve(scenario, target=0.99, **ask))
+
+
+@pytest.fixture(params=[0, 1, 2, 3])
+def other_rounding(request, monkeypatch):
+    """Moves every value that the search sees by up to 1 part in 10¹², in three ways or none."""
+    rng = np.random.default_rng(request.param)
+
+    def perturbed(grid, metrics):
+        values, notes = evaluate_grid(grid, metrics)
+        error = 1e-12 * rng.uniform(-1, 1, grid.shape) * bool(request.param)
+        return {name: column * (1 + error) for name, column in values.items()}, notes
+
+    monkeypatch.setattr("fdcell.links.questions.solve.evaluate_grid", perturbed)
+
+
+LONE_RAYLEIGH = Scenario(density_per_km2=0, si_k_factor=0)
+"""Its uplink outage is x/(1 + x), where x is 45.08 dB less the attenuation."""
+
+
+@pytest.mark.usefixtures("other_rounding")
+@pytest.mark.parametrize(("between", "least"), [(None, 115.1), ((130, 250), 130), ((0, 60), 60)])
+def test_the_best_on_a_plateau_is_the_least_value_that_reaches_it(between, least):
+    """The outage is 10⁻⁷ at 115.08 dB."""
+    best = fdcell.solve(
+        LONE_RAYLEIGH, vary="si_attenuation_db", metric="uplink_success", target=2, between=between
+    ).best
+    assert best.value == least
+
+
+@pytest.mark.usefixtures("other_rounding")
+def test_the_best_attenuation_of_the_released_example():
+    recorded = json.loads(gzip.decompress((DATA / "answers-0.2.0.json.gz").read_bytes()))
+    request = recorded["solve/attenuation"]["request"]
+    best = fdcell.solve(**request).best
+    just_under, there, limit = (
+        fdcell.throughput(request["scenario"] | {"si_attenuation_db": decibels}).gain
+        for decibels in (best.value - 0.1, best.value, 250)
+    )
+    assert just_under < limit * (1 - 1e-7) <= there
+    assert best.metric_value == pytest.approx(limit, rel=1e-11)
+
+
+@pytest.mark.usefixtures("other_rounding")
+def test_the_best_at_a_peak_is_its_top():
+    def loss(power_dbm):
+        return -fdcell.success_probability({"bs_power_dbm": power_dbm}).end_to_end.success_at_least
+
+    top = minimize_scalar(loss, bracket=(20, 25, 30)).x
+    best = fdcell.solve(vary="bs_power_dbm", metric="end_to_end_success_at_least", target=1).best
+    assert best.value == pytest.approx(top, abs=1e-4)
+
+
+@pytest.mark.usefixtures("other_rounding")
+def test_the_best_number_of_antennas_is_the_fewest_that_reach_it():
+    """With noise alone, the wanted power is a gamma variable whose shape is the antennas."""
+    scenario = Scenario(density_per_km2=0, si_attenuation_db=250, noise_dbm=-30)
+    burden = 10 ** ((-30 - 43) / 10) * 40**4
+    fewest = next(n for n in range(1, 257) if stats.gamma.cdf(burden, n) <= 1e-7)
+    best = fdcell.solve(
+        scenario, vary="bs_rx_antennas", metric="uplink_success", target=2, between=(1, 40)
+    ).best
+    assert (type(best.value), best.value) == (int, fewest)
+
+
+@pytest.mark.usefixtures("other_rounding")
+@pytest.mark.parametrize(
+    "metric", ["half_duplex_uplink_success", "half_duplex_uplink_rate_bps_per_hz"]
+)
+def test_the_best_of_a_metric_that_a_field_leaves_alone_is_the_lowest_value(metric):
+    assert fdcell.solve(vary="si_attenuation_db", metric=metric, target=99).best.value == 0
+
+
+@pytest.mark.usefixtures("other_rounding")
+@pytest.mark.parametrize("target", [1 - 2e-12, 1, 1 + 2e-12])
+def test_a_plateau_at_the_target_meets_it_from_where_it_is_within_rounding(target):
+    """The outage is 10⁻⁹ at 135.08 dB."""
+    solution = fdcell.solve(
+        LONE_RAYLEIGH, vary="si_attenuation_db", metric="uplink_success", target=target
+    )
+    assert [(c.value, c.direction) for c in solution.crossings] == [(135.1, "rising")]
+    assert [(i.low, i.high) for i in solution.intervals] == [(135.1, 250)]
+    assert "target_within_rounding" in note_codes(solution)
+
+
+@pytest.mark.usefixtures("other_rounding")
+@pytest.mark.parametrize(("excess", "fewest"), [(0, 5), (2e-12, 5), (1e-10, 6)])
+def test_a_whole_number_that_ties_with_the_target_meets_it(excess, fewest):
+    target = fdcell.success_probability({"bs_rx_antennas": 5}).uplink.success * (1 + excess)
+    solution = fdcell.solve(
+        vary="bs_rx_antennas", metric="uplink_success", target=target, between=(1, 8)
+    )
+    assert [crossing.value for crossing in solution.crossings] == [fewest]
