@@ -1,17 +1,18 @@
 """The quantities that metrics are made of, each by the quickest way that is exact."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fdcell.inputs.radio import HOPS, HopName
-from fdcell.inputs.scenario import Scenario
+from fdcell.inputs.scenario import RECEIVERS, NodeKind, Scenario
 from fdcell.links import notes
 from fdcell.links.curves.curve import Curve
-from fdcell.links.curves.other_cells import OtherCells
+from fdcell.links.curves.other_cells import Nulls, OtherCells
 from fdcell.links.curves.poisson import PoissonCells
 from fdcell.links.curves.reception import Reception
 from fdcell.links.linear import (
@@ -22,8 +23,9 @@ from fdcell.links.linear import (
     to_linear,
 )
 from fdcell.links.metrics.definitions import Term
+from fdcell.links.power_law import nulling
 from fdcell.links.power_law.hops import Downlink, Side, Uplink
-from fdcell.links.power_law.nulling import NEGLECTED_PROBABILITY
+from fdcell.links.power_law.sources import Counts, Hop, SourceSeries
 from fdcell.numerics.arrays import Array
 from fdcell.numerics.decibels import NEPERS_PER_DB, from_db
 from fdcell.results.answers import Note
@@ -63,26 +65,52 @@ _BASELINE_DOES_NOT_NULL = Note(
 )
 
 _LOG_RELATIVE_ERROR = 1e-10
+"""The error in the fast path's logarithm of a success, as a share of that logarithm."""
 _RATIO_ERROR = 1e-6
+"""A gain that may be off by more than this share is null. Less would make more gains null."""
+_NEGLIGIBLE_RATIO = 1e-12
+"""A ratio surely under this is given however inexact it is, since it is 0 for any purpose."""
+_RARE_SUCCESS = 1e-6
+"""A gain over a half-duplex success under this gets a note, whose words name the figure."""
 _LEAST_CURVE_DIVISOR = 1e-4
 """A curve's probabilities are good to 10⁻⁸, so a ratio over this is good to 10⁻⁴."""
 LEAST_RATE_DIVISOR = 1e-6
 """Small rates are good to 10⁻¹⁰ bit/s/Hz, so the same holds for a ratio over this."""
 
 _NO_VALUE = np.full(1, np.nan)
+_SIDES: dict[HopName, Callable[[Linear], Side]] = {"uplink": Uplink, "downlink": Downlink}
+
+
+class NullingOutcome(NamedTuple):
+    """How a hop does with one choice of nulls."""
+
+    success: Array
+    rate_bps_per_hz: Array | None = None
 
 
 class Evaluator:
     """`Quantities` for one batch of points. It computes each at most once, and gathers notes.
 
     Other cells are Poisson. Successes then take the power law's fast path where they can.
+
+    A caller that writes its own notes saves their cost with `with_notes=False`. One that compares
+    choices of nulls gives `most_nulled`, the most nearest nodes that any of them nulls.
     """
 
-    def __init__(self, scenario: Scenario, batch: Mapping[str, Array] | None = None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        batch: Mapping[str, Array] | None = None,
+        *,
+        with_notes: bool = True,
+        most_nulled: int = 0,
+    ) -> None:
         self.scenario = scenario
+        self._with_notes, self._most_nulled = with_notes, most_nulled
         self._batch = batch or {}
         self._has_fast_path = is_unshadowed_power_law(scenario)
         self._logs: dict[Term, Array] = {}
+        self._singles: dict[Term, float] = {}
         self._noted: set[Callable[[Scenario], list[Note]]] = set()
         self.notes: list[Note] = []
 
@@ -93,7 +121,7 @@ class Evaluator:
 
     @cached_property
     def _sides(self) -> dict[HopName, Side]:
-        return {"uplink": Uplink(self.linear), "downlink": Downlink(self.linear)}
+        return {hop: side(self.linear) for hop, side in _SIDES.items()}
 
     @cached_property
     def _networks(self) -> tuple[Mapping[str, Array], NDArray[np.intp] | None]:
@@ -110,7 +138,9 @@ class Evaluator:
 
     def _surroundings(self) -> tuple[Linear, OtherCells]:
         linear = to_linear(self.scenario, self._networks[0], threshold_db=0)
-        return linear, PoissonCells(linear.density_per_m2, self.scenario.uplink_distance_m)
+        return linear, PoissonCells(
+            linear.density_per_m2, self.scenario.uplink_distance_m, self._most_nulled
+        )
 
     @cached_property
     def receptions(self) -> dict[HopName, Reception]:
@@ -134,7 +164,7 @@ class Evaluator:
         describe = (
             notes.scenario_notes if hop == "uplink" and full_duplex else notes.propagation_notes
         )
-        if describe not in self._noted:
+        if self._with_notes and describe not in self._noted:
             self._noted.add(describe)
             self.notes += describe(self._noted_scenario)
 
@@ -143,29 +173,57 @@ class Evaluator:
         self._note(term.hop, full_duplex=not half_duplex)
         return reception.half_duplex if half_duplex else reception.full_duplex
 
-    def _log_success(self, term: Term) -> Array:
+    def _curve_success(self, curve: Curve) -> Array:
+        return curve.success(self._threshold_db * NEPERS_PER_DB, self._networks[1])
+
+    def _curve_rate(self, curve: Curve) -> Array:
+        return self._for_each_point(curve.rate_bps_per_hz(self.scenario.peak_bps_per_hz))
+
+    def _sinr_law(self, term: Term) -> Hop | Curve | None:
+        """What gives the term's success, or None if it has no value here."""
         hop, method = term
         self._note(hop, full_duplex=method != "half_duplex")
         if method not in ("exact", "half_duplex") and not is_papers_model(self.scenario):
             self.notes.append(notes.BEYOND_THE_PAPER)
-            return _NO_VALUE
+            return None
         if not self._has_fast_path:
-            log_threshold = self._threshold_db * NEPERS_PER_DB
-            with np.errstate(divide="ignore"):
-                return np.log(self._curve(term).success(log_threshold, self._networks[1]))
+            return self._curve(term)
         side = self._sides[hop]
         if method == "half_duplex":
-            return side.half_duplex_hop().log_success()
-        if isinstance(side, Uplink) and (
-            method == "paper" or (method != "exact" and side.has_bounds)
-        ):
+            return side.half_duplex_hop()
+        uses_gamma_fit = method == "paper" or (method != "exact" and side.has_bounds)
+        if self._with_notes and isinstance(side, Uplink) and uses_gamma_fit:
             self.notes += notes.gamma_fit_notes(side.gamma_fit_error(method))
         if method in ("lower", "upper"):
             describe = notes.uplink_bound_notes if hop == "uplink" else notes.downlink_bound_notes
             self.notes += describe(self.linear)
             if not side.has_bounds:
-                return _NO_VALUE
-        return side.hop(method).log_success()
+                return None
+        return side.hop(method)
+
+    def _log_success(self, term: Term) -> Array:
+        law = self._sinr_law(term)
+        if isinstance(law, Curve):
+            with np.errstate(divide="ignore"):
+                return np.log(self._curve_success(law))
+        return _NO_VALUE if law is None else law.log_success()
+
+    def single_success(self, term: Term) -> float:
+        """One term's success at a single point, or NaN. It saves the cost of logarithms."""
+        if term == ("downlink", "paper") and self._papers_downlink_is_exact:
+            term = Term("downlink", "exact")
+        if term not in self._singles:
+            law = self._sinr_law(term)
+            if law is None:
+                return math.nan
+            success = self._curve_success(law) if isinstance(law, Curve) else law.success()
+            self._singles[term] = success.item()
+        return self._singles[term]
+
+    @property
+    def _papers_downlink_is_exact(self) -> bool:
+        """On the downlink, the paper approximates only the distance to nulled nodes."""
+        return is_papers_model(self.scenario) and not self._nulls_nearest("downlink")
 
     def _log_product(self, terms: tuple[Term, ...]) -> Array:
         for term in terms:
@@ -177,6 +235,49 @@ class Evaluator:
 
     def success(self, *terms: Term) -> Array:
         return np.exp(self._log_product(terms))
+
+    def with_nulls(
+        self, hop: HopName, choices: Sequence[Nulls], *, rates: bool
+    ) -> dict[Nulls, NullingOutcome]:
+        """The hop's exact success, and its mean rate if asked, with each choice of nulls.
+
+        A choice replaces the scenario's own nulls. Each source is computed once for all choices.
+        """
+        if self._has_fast_path and not rates:
+            return self._series_with_nulls(hop, choices)
+        linear, cells = self._surroundings()
+        reception, outcomes = Reception(linear, hop, cells), {}
+        for nulls in choices:
+            curve = reception.curve(nulls=nulls)
+            rate = self._curve_rate(curve) if rates else None
+            outcomes[nulls] = NullingOutcome(self._curve_success(curve), rate)
+        return outcomes
+
+    def _series_with_nulls(
+        self, hop: HopName, choices: Sequence[Nulls]
+    ) -> dict[Nulls, NullingOutcome]:
+        """Series at the receiver's full order serve every lower order. This is for one point."""
+        receiver = RECEIVERS[HOPS.index(hop)]
+
+        def side_with(nulls_own: bool) -> Side:
+            settings = {receiver.cancel_own: nulls_own, receiver.cancel_nearest: 0}
+            return _SIDES[hop](to_linear(self.scenario.replace(**settings)))
+
+        side = side_with(False)
+        own_cell = {False: side.own_cell("exact")}
+        if any(nulls.own for nulls in choices):
+            own_cell[True] = side_with(True).own_cell("exact")
+        others: dict[tuple[int, NodeKind], SourceSeries] = {(0, "bs"): side.other_cells("exact")}
+        nulled = range(1, self._most_nulled + 1)
+        for kind in {nulls.kind for nulls in choices if nulls.nearest}:
+            counts = nulling.exact_counts(side.cell_shape(kind), side.density, nulled)
+            others |= {(m, kind): Counts(row) for m, row in zip(nulled, counts, strict=True)}
+        noise, outcomes = side.noise(), {}
+        for nulls in choices:
+            sources = [*own_cell[nulls.own], others[nulls.nearest, nulls.kind], *noise]
+            order = side.link.full_order - nulls.own - nulls.nearest
+            outcomes[nulls] = NullingOutcome(Hop(order, sources).success())
+        return outcomes
 
     def _nulls_nearest(self, *hops: HopName) -> bool:
         scenario = self.scenario
@@ -198,14 +299,16 @@ class Evaluator:
             return np.exp(log_top - np.where(unresolved, np.nan, log_bottom))
         log_ratio = log_top - log_bottom
         if nulls_nearest:
-            floor = math.log(NEGLECTED_PROBABILITY / _RATIO_ERROR)
+            floor = math.log(nulling.NEGLECTED_PROBABILITY / _RATIO_ERROR)
             unresolved = np.maximum(log_top, log_bottom) < floor
         else:
             log_error = _LOG_RELATIVE_ERROR * -log_bottom
-            unresolved = (log_error > _RATIO_ERROR) & (log_ratio + log_error > math.log(1e-12))
+            unresolved = (log_error > _RATIO_ERROR) & (
+                log_ratio + log_error > math.log(_NEGLIGIBLE_RATIO)
+            )
         if unresolved.any():
             self.notes.append(_RATIO_UNRESOLVED)
-        if ((log_bottom < math.log(1e-6)) & ~unresolved).any():
+        if ((log_bottom < math.log(_RARE_SUCCESS)) & ~unresolved).any():
             self.notes.append(_GAIN_FROM_LOGARITHMS)
         return np.exp(np.where(unresolved, np.nan, log_ratio))
 
@@ -216,9 +319,7 @@ class Evaluator:
         return self.linear.density_per_m2 * M2_PER_KM2
 
     def rate_bps_per_hz(self, term: Term) -> Array:
-        rate = self._for_each_point(
-            self._curve(term).rate_bps_per_hz(self.scenario.peak_bps_per_hz)
-        )
+        rate = self._curve_rate(self._curve(term))
         return rate / 2 if term.method == "half_duplex" else rate
 
     def bandwidth_mhz(self) -> Array:

@@ -1,18 +1,20 @@
 """How often each hop succeeds."""
 
-from fdcell.inputs.radio import HOPS
+import math
+
+from fdcell.inputs.radio import HOPS, HopName
 from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
 from fdcell.links.cost import hop_sizes
-from fdcell.links.linear import is_papers_model, to_linear
+from fdcell.links.linear import is_papers_model
 from fdcell.links.metrics.definitions import Term, metrics_cost_s
 from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.links.notes import BEYOND_THE_PAPER, PRODUCT_OF_HOPS, scenario_notes
 from fdcell.links.paper.bounds import product
-from fdcell.links.power_law.hops import Downlink, Side, Uplink
 from fdcell.results.answers import Answer, Note, Output, Question
 from fdcell.results.display.report import Report, Table, number
 
 _NOTABLE_DIFFERENCE = 1e-3
+"""The paper's value gets a note from this far off. Less would note gaps that change no design."""
 _WITH_THE_PAPERS = 1.3
 """The paper's values share most of their work with the exact ones."""
 
@@ -55,23 +57,21 @@ class SuccessProbability(Answer):
         return self._report_of(answer, Table(rows))
 
 
-def _hop_success(side: Side) -> HopSuccess:
-    success = side.hop("exact").success().item()
-    approximated = isinstance(side, Uplink) or side.link.nulled_nearest
+def _hop_success(evaluator: Evaluator, hop: HopName) -> HopSuccess:
+    success = evaluator.single_success(Term(hop, "exact"))
+    paper = evaluator.single_success(Term(hop, "paper"))
     return HopSuccess(
-        success=success,
-        outage=1 - success,
-        paper=side.hop("paper").success().item() if approximated else success,
+        success=success, outage=1 - success, paper=None if math.isnan(paper) else paper
     )
 
 
-def _difference_notes(name: str, hop: HopSuccess, side: Side) -> list[Note]:
+def _difference_notes(name: HopName, hop: HopSuccess, scenario: Scenario) -> list[Note]:
     if hop.paper is None or abs(hop.paper - hop.success) < _NOTABLE_DIFFERENCE:
         return []
     causes = []
-    if isinstance(side, Uplink) and not side.link.nulls_own:
+    if name == "uplink" and not scenario.bs_cancel_si:
         causes.append("Lemma 1's gamma fit to the self-interference")
-    if side.link.nulled_nearest:
+    if scenario.bs_cancel_nearest if name == "uplink" else scenario.downlink_cancel_nearest:
         causes.append("Corollary 4's mean distance to the nulled nodes")
     return [
         Note(
@@ -82,24 +82,9 @@ def _difference_notes(name: str, hop: HopSuccess, side: Side) -> list[Note]:
     ]
 
 
-def _beyond_the_paper(scenario: Scenario) -> SuccessProbability:
-    evaluator = Evaluator(scenario)
-    up, down = (evaluator.success(Term(hop, "exact")).item() for hop in HOPS)
-    return SuccessProbability(
-        scenario=scenario,
-        uplink=HopSuccess(success=up, outage=1 - up, paper=None),
-        downlink=HopSuccess(success=down, outage=1 - down, paper=None),
-        end_to_end=EndToEndSuccess(success_at_least=up * down, paper=None),
-        notes=[BEYOND_THE_PAPER, *scenario_notes(scenario), PRODUCT_OF_HOPS],
-    )
-
-
 def _success_probability(scenario: Scenario) -> SuccessProbability:
-    if not is_papers_model(scenario):
-        return _beyond_the_paper(scenario)
-    linear = to_linear(scenario)
-    uplink_side, downlink_side = Uplink(linear), Downlink(linear)
-    uplink, downlink = _hop_success(uplink_side), _hop_success(downlink_side)
+    evaluator = Evaluator(scenario, with_notes=False)
+    uplink, downlink = (_hop_success(evaluator, hop) for hop in HOPS)
     return SuccessProbability(
         scenario=scenario,
         uplink=uplink,
@@ -109,8 +94,9 @@ def _success_probability(scenario: Scenario) -> SuccessProbability:
             paper=product(uplink.paper, downlink.paper),
         ),
         notes=[
-            *_difference_notes("uplink", uplink, uplink_side),
-            *_difference_notes("downlink", downlink, downlink_side),
+            *([] if is_papers_model(scenario) else [BEYOND_THE_PAPER]),
+            *_difference_notes("uplink", uplink, scenario),
+            *_difference_notes("downlink", downlink, scenario),
             *scenario_notes(scenario),
             PRODUCT_OF_HOPS,
         ],
@@ -130,5 +116,21 @@ class SuccessProbabilityRequest(Question):
 
 
 def success_probability(scenario: ScenarioLike = PAPER_SCENARIO) -> SuccessProbability:
-    """The probability that each hop succeeds, exactly and by the paper's Theorems 1 to 4."""
+    """The probability that each hop succeeds, exactly and by the paper's Theorems 1 to 4.
+
+    Args:
+        scenario: The network, as a `Scenario` or a dict of its fields. By default, the paper's.
+            A hop succeeds when its SINR exceeds the scenario's `threshold_db`.
+
+    Returns:
+        For `uplink` and `downlink`, the exact `success`, its `outage` and the `paper`'s value, and
+        their products in `end_to_end`. All are probabilities from 0 to 1. The paper's values are
+        None with a 3GPP law, shadowing or isolation.
+
+    Example:
+        >>> import fdcell
+        >>> answer = fdcell.success_probability(fdcell.Scenario(density_per_km2=10))
+        >>> round(answer.uplink.success, 3), round(answer.downlink.success, 3)
+        (0.891, 0.968)
+    """
     return SuccessProbabilityRequest.model_validate({"scenario": scenario}).answer()
