@@ -9,6 +9,9 @@ from fdcell.links.power_law.hops import Downlink
 from fdcell.links.rician import RicianLaw
 from fdcell.results.answers import Output
 
+_TIE = 1e-9
+"""Sides that agree to this share are equal. With much less, rounding error would decide a rule."""
+
 
 class Rule(Output):
     """One of the paper's inequalities, for this scenario."""
@@ -20,7 +23,7 @@ class Rule(Output):
     """`>=` or `<=`, between left and right."""
     right: float | None
     holds: bool | None
-    """Null where the inequality is not defined."""
+    """Null where the inequality is not defined. It holds if its sides agree to 1 part in 10⁹."""
     applies: bool
     """Whether the scenario has the antennas and the layout that the rule assumes."""
 
@@ -30,6 +33,10 @@ class DensityRule(Rule):
 
     max_density_per_km2: float | None
     """The density up to which it holds."""
+
+
+def _at_most(smaller: float, larger: float) -> bool:
+    return smaller <= larger or math.isclose(smaller, larger, rel_tol=_TIE)
 
 
 def _nearest_bs_side(linear: Linear, link: Link) -> float:
@@ -55,7 +62,7 @@ def _against_nearest_bs(what: str, log_loss: float, right: float, antennas: int)
         left=left,
         relation=">=",
         right=right,
-        holds=left >= right,
+        holds=_at_most(right, left),
         applies=antennas > 1,
     )
 
@@ -110,7 +117,7 @@ def corollary_8(linear: Linear) -> DensityRule:
         left=radius_m,
         relation="<=",
         right=radius_m * math.sqrt(limit_per_m2) / math.sqrt(density) if density else None,
-        holds=density <= limit_per_m2,
+        holds=_at_most(math.sqrt(density), math.sqrt(limit_per_m2)),
         applies=(scenario.downlink_rx_antennas, scenario.bs_tx_antennas) == (2, 1),
         max_density_per_km2=limit_per_m2 * M2_PER_KM2,
     )

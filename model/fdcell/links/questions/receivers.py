@@ -1,9 +1,7 @@
 """Every way to spend each receiver's antennas, ranked by exact success or by mean rate."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
-
-import numpy as np
 
 from fdcell.inputs.radio import HOPS, HopName
 from fdcell.inputs.scenario import (
@@ -17,17 +15,12 @@ from fdcell.inputs.scenario import (
 )
 from fdcell.links.cost import closed_form_cost_s, curve_cost_s, hop_sizes, integral_cost_s
 from fdcell.links.curves.other_cells import Nulls
-from fdcell.links.curves.poisson import PoissonCells
-from fdcell.links.curves.reception import Reception
 from fdcell.links.linear import is_papers_model, is_unshadowed_power_law, to_linear
+from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.links.notes import BEYOND_THE_PAPER, scenario_notes
 from fdcell.links.paper import rules_of_thumb
 from fdcell.links.paper.bounds import product
 from fdcell.links.paper.rules_of_thumb import DensityRule, Rule
-from fdcell.links.power_law import nulling
-from fdcell.links.power_law.hops import Downlink, Side, Uplink
-from fdcell.links.power_law.sources import Counts, Hop, SourceSeries
-from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.results.answers import Answer, Note, Output, Question
 from fdcell.results.display.report import Report, Row, Table, counted
 from fdcell.results.display.shown import Tabular
@@ -35,8 +28,14 @@ from fdcell.results.display.shown import Tabular
 RankBy = Literal["success", "rate"]
 
 _ACCURACY = 1e-9
-_FLOAT_DIGITS, _CURVE_DIGITS = 17, 8
-"""The digits of a score that count in the ranking; any others are rounding error."""
+"""Successes nearer than this can't show a rule of thumb to be wrong."""
+_SERIES_TIE, _CURVE_TIE = 1e-9, 1e-8
+"""Scores that differ by less than this share tie, by each way of computing them. A smaller share
+would let rounding error order them, and a larger one would hide real differences."""
+_LEAST_CURVE_DIFFERENCE = 1e-10
+"""However small two scores from curves are, they tie if they are nearer than this."""
+_CHOICES_PER_NULLED = 4
+"""Each count of nearest nodes is tried for two kinds of node, with and without the own cell."""
 _RECEIVER = dict(zip(HOPS, RECEIVERS, strict=True))
 _NULLED_KINDS: dict[HopName, tuple[NodeKind, ...]] = {
     "uplink": ("bs", "uplink"),
@@ -87,6 +86,11 @@ def _nulled(own: bool, nearest: int, kind: str, own_source: str) -> str:
 
 class Receivers(Answer, Tabular):
     """All valid receivers, best first, with the paper's rules of thumb beside them.
+
+    Scores tie if they agree to 1 part in 10⁹. With rates, shadowing or a 3GPP law, they tie if they
+    agree to 1 part in 10⁸ or differ by under 10⁻¹⁰. Of tied receivers, the one with fewer nulls
+    comes first, then one that leaves its own cell's transmitter alone, then one that nulls base
+    stations.
 
     The rules are null with a 3GPP law, shadowing or isolation.
     """
@@ -157,63 +161,31 @@ def _choices(scenario: Scenario, hop: HopName) -> list[Nulls]:
     ]
 
 
-def _fast_path_successes(scenario: Scenario, hop: HopName) -> dict[Nulls, float]:
-    """Each source is computed once, at the full order."""
-    receiver = _RECEIVER[hop]
-
-    def side_with(nulls_own: bool) -> Side:
-        settings = {receiver.cancel_own: nulls_own, receiver.cancel_nearest: 0}
-        return (Uplink if hop == "uplink" else Downlink)(to_linear(scenario.replace(**settings)))
-
-    side = side_with(False)
-    own_cell = {False: side.own_cell("exact")}
-    other_cells: dict[tuple[int, NodeKind], SourceSeries] = {(0, "bs"): side.other_cells("exact")}
-    if nulled := range(1, _most_nearest(scenario, receiver) + 1):
-        own_cell[True] = side_with(True).own_cell("exact")
-        for kind in _NULLED_KINDS[hop]:
-            counts = nulling.exact_counts(side.cell_shape(kind), side.density, nulled)
-            other_cells |= {(m, kind): Counts(row) for m, row in zip(nulled, counts, strict=True)}
-    return {
-        nulls: Hop(
-            side.link.full_order - nulls.own - nulls.nearest,
-            [*own_cell[nulls.own], other_cells[nulls.nearest, nulls.kind], *side.noise()],
-        )
-        .success()
-        .item()
-        for nulls in _choices(scenario, hop)
-    }
-
-
-def _scores_from_curves(scenario: Scenario, hop: HopName, rank_by: RankBy) -> dict[Nulls, _Score]:
-    linear, scores = to_linear(scenario, threshold_db=0), {}
-    most_nulled = _most_nearest(scenario, _RECEIVER[hop])
-    cells = PoissonCells(linear.density_per_m2, scenario.uplink_distance_m, most_nulled)
-    reception = Reception(linear, hop, cells)
-    for nulls in _choices(scenario, hop):
-        curve = reception.curve(nulls=nulls)
-        rate = curve.rate_bps_per_hz(scenario.peak_bps_per_hz).item() if rank_by == "rate" else None
-        scores[nulls] = _Score(
-            success=curve.success(np.array([scenario.threshold_db * NEPERS_PER_DB])).item(),
-            rate_bps_per_hz=rate,
-            rate_mbps=product(rate, scenario.bandwidth_mhz),
-        )
-    return scores
+def _best_first(values: Mapping[Nulls, float], *, by_series: bool) -> list[Nulls]:
+    """The choices by falling value. Those that tie with the best one left go simplest first."""
+    share, least = (_SERIES_TIE, 0) if by_series else (_CURVE_TIE, _LEAST_CURVE_DIFFERENCE)
+    places, leader = {}, None
+    for nulls in sorted(values, key=values.__getitem__, reverse=True):
+        if leader is None or leader - values[nulls] > max(share * leader, least):
+            leader = values[nulls]
+        places[nulls] = -leader, nulls.own + nulls.nearest, nulls.own, nulls.kind != "bs"
+    return sorted(places, key=places.__getitem__)
 
 
 def _rank(scenario: Scenario, hop: HopName, rank_by: RankBy) -> dict[Nulls, _Score]:
-    """Each choice's score, best first. Of equal ones, that with fewer nulls comes first."""
-    if rank_by == "success" and is_unshadowed_power_law(scenario):
-        successes, digits = _fast_path_successes(scenario, hop), _FLOAT_DIGITS
-        scores = {nulls: _Score(success=success) for nulls, success in successes.items()}
-    else:
-        scores, digits = _scores_from_curves(scenario, hop, rank_by), _CURVE_DIGITS
-
-    def place(nulls: Nulls) -> tuple[float, int]:
-        score = scores[nulls]
-        value = score.success if score.rate_bps_per_hz is None else score.rate_bps_per_hz
-        return -float(f"{value:.{digits}g}"), nulls.own + nulls.nearest
-
-    return {nulls: scores[nulls] for nulls in sorted(scores, key=place)}
+    """Each choice's score, best first."""
+    evaluator = Evaluator(scenario, most_nulled=_most_nearest(scenario, _RECEIVER[hop]))
+    outcomes = evaluator.with_nulls(hop, _choices(scenario, hop), rates=rank_by == "rate")
+    scores, values = {}, {}
+    for nulls, outcome in outcomes.items():
+        success = outcome.success.item()
+        rate = None if outcome.rate_bps_per_hz is None else outcome.rate_bps_per_hz.item()
+        scores[nulls] = _Score(
+            success=success, rate_bps_per_hz=rate, rate_mbps=product(rate, scenario.bandwidth_mhz)
+        )
+        values[nulls] = success if rate is None else rate
+    by_series = rank_by == "success" and is_unshadowed_power_law(scenario)
+    return {nulls: scores[nulls] for nulls in _best_first(values, by_series=by_series)}
 
 
 def _disagreement(number: int, rule: Rule, ranked: dict[Nulls, _Score], rival: Nulls) -> list[Note]:
@@ -286,12 +258,30 @@ class ReceiversRequest(Question):
             nulling_most = size._replace(nulled_nearest=most)
             if self.rank_by == "success" and size.fast_path:
                 total += integral_cost_s(nulling_most) * (1 + most)
-                total += 4 * most * closed_form_cost_s(size)
+                total += _CHOICES_PER_NULLED * most * closed_form_cost_s(size)
             else:
                 total += curve_cost_s(nulling_most, 1 + 2 * most, full_duplex=True) * 2
         return float(total)
 
 
 def receivers(scenario: ScenarioLike = PAPER_SCENARIO, *, rank_by: RankBy = "success") -> Receivers:
-    """Rank every valid receiver on both hops. The scenario's own nulling settings are ignored."""
+    """Rank every valid receiver on both hops. The scenario's own nulling settings are ignored.
+
+    Args:
+        scenario: The network, as a `Scenario` or a dict of its fields. By default, the paper's.
+        rank_by: `success` at the scenario's threshold, or mean `rate`.
+
+    Returns:
+        The options for `uplink` and `downlink`, best first, and of tied ones the simplest first.
+        Each has the `settings` that select it and its `success` probability. Ranking by rate adds
+        the mean rate in bit/s/Hz, and in Mbit/s if the scenario has a bandwidth. Beside them are
+        the paper's rules of thumb, Corollaries 5, 7 and 8.
+
+    Example:
+        >>> import fdcell
+        >>> scenario = fdcell.Scenario(bs_rx_antennas=2, si_attenuation_db=40)
+        >>> best = fdcell.receivers(scenario).uplink[0]
+        >>> best.settings.bs_cancel_si, round(best.success, 3)
+        (True, 0.433)
+    """
     return ReceiversRequest.model_validate({"scenario": scenario, "rank_by": rank_by}).answer()
