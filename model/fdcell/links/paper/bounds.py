@@ -27,6 +27,9 @@ _MAX_FLOAT_ORDER = 16
 """Proposition 1's alternating sum loses one bit for each unit of gain order."""
 _EXTENDED = mpmath.MPContext()
 _EXTENDED.prec = 340
+"""These bits leave more than a float's 53 after the sum of the highest order, 256."""
+_EXTENDED_TERM_COST_S = 2e-4
+"""The time of one term in extended precision. To refit it, time `bounds` with 256 antennas."""
 
 
 class HopBounds(Output):
@@ -142,11 +145,27 @@ class BoundsRequest(Question):
     def cost_s(self) -> float:
         return sum(
             2 * float(closed_form_cost_s(size))
-            + 2e-4 * size.order * (size.order > _MAX_FLOAT_ORDER)
+            + _EXTENDED_TERM_COST_S * size.order * (size.order > _MAX_FLOAT_ORDER)
             for size in hop_sizes(self.scenario)
         )
 
 
 def bounds(scenario: ScenarioLike = PAPER_SCENARIO) -> Bounds:
-    """The paper's closed-form bounds on each hop's success probability."""
+    """The paper's closed-form bounds on each hop's success probability.
+
+    Args:
+        scenario: The network, as a `Scenario` or a dict of its fields. By default, the paper's.
+
+    Returns:
+        For `uplink` and `downlink`, a `lower` bound, an `upper` bound and Proposition 1's
+        `alzer_upper`, and the hops' products in `end_to_end`. All are probabilities from 0 to 1.
+        They are None for a hop that nulls its nearest nodes, and with a 3GPP law, shadowing or
+        isolation.
+
+    Example:
+        >>> import fdcell
+        >>> uplink = fdcell.bounds(fdcell.Scenario(density_per_km2=10)).uplink
+        >>> round(uplink.lower, 3), round(uplink.upper, 3)
+        (0.887, 0.907)
+    """
     return BoundsRequest.model_validate({"scenario": scenario}).answer()
