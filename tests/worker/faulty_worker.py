@@ -34,6 +34,6 @@ def sabotage(owner, scenario_of):
 if __name__ == "__main__":
     sabotage(SimulationWork, lambda work: work._plan.request.scenario)
     sabotage(GridPoints, lambda points: points._grid.scenario)
-    sabotage(SiteChunks, lambda chunks: chunks.network.scenario)
+    sabotage(SiteChunks, lambda chunks: chunks.listed.scenario)
     KINDS[Spelling.kind] = Spelling
     main()

@@ -189,7 +189,14 @@ def sites(
         Literal["point", "comma"],
         typer.Option(help="For CSV output: decimal commas come with semicolons between cells."),
     ] = "point",
-    worst: Annotated[int, typer.Option(min=0, help="How many of the worst sites to print.")] = 10,
+    worst: Annotated[
+        int,
+        typer.Option(
+            min=0,
+            help="How many of the worst sites to print. They go by verdict, then by gain. Gains "
+            "within a millionth keep the file's order.",
+        ),
+    ] = 10,
     workers: Annotated[
         int | None, typer.Option(min=1, show_default="one a core", help="Processes at most.")
     ] = None,

@@ -124,7 +124,7 @@ class Evaluator:
         return {hop: side(self.linear) for hop, side in _SIDES.items()}
 
     @cached_property
-    def _networks(self) -> tuple[Mapping[str, Array], NDArray[np.intp] | None]:
+    def _cases(self) -> tuple[Mapping[str, Array], NDArray[np.intp] | None]:
         """The points less their thresholds, without repeats, and which of those each point is."""
         batch = {name: column for name, column in self._batch.items() if name != "threshold_db"}
         if not batch or "threshold_db" not in self._batch:
@@ -133,11 +133,11 @@ class Evaluator:
         return dict(zip(batch, distinct, strict=True)), index.ravel()
 
     def _for_each_point(self, by_network: Array) -> Array:
-        index = self._networks[1]
+        index = self._cases[1]
         return by_network if index is None or len(by_network) == 1 else by_network[index]
 
     def _surroundings(self) -> tuple[Linear, OtherCells]:
-        linear = to_linear(self.scenario, self._networks[0], threshold_db=0)
+        linear = to_linear(self.scenario, self._cases[0], threshold_db=0)
         return linear, PoissonCells(
             linear.density_per_m2, self.scenario.uplink_distance_m, self._most_nulled
         )
@@ -174,7 +174,7 @@ class Evaluator:
         return reception.half_duplex if half_duplex else reception.full_duplex
 
     def _curve_success(self, curve: Curve) -> Array:
-        return curve.success(self._threshold_db * NEPERS_PER_DB, self._networks[1])
+        return curve.success(self._threshold_db * NEPERS_PER_DB, self._cases[1])
 
     def _curve_rate(self, curve: Curve) -> Array:
         return self._for_each_point(curve.rate_bps_per_hz(self.scenario.peak_bps_per_hz))

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, ValidationError, WithJsonSchema, mod
 from typing_extensions import TypeAliasType
 
 from fdcell.inputs.axes import Axis, Grid
-from fdcell.inputs.base import Number, one_of, reject
+from fdcell.inputs.base import Number, one_of, reject_again
 from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, ScenarioLike
 from fdcell.links.cost import hop_sizes
 from fdcell.links.linear import is_unshadowed_power_law
@@ -163,7 +163,7 @@ class SolveRequest(Question):
             try:
                 self.scenario.replace(**{self.vary: end})
             except ValidationError as invalid:
-                reject(("between", position), invalid.errors()[0]["msg"])
+                reject_again(("between", position), invalid.errors()[0])
         return min(self.between), max(self.between)
 
     def _scan(self) -> list[float]:
