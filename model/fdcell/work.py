@@ -24,6 +24,14 @@ class Order(NamedTuple):
     seed: int = 0
 
 
+class OverBudgetError(Exception):
+    """A request needs more work than is allowed."""
+
+    def __init__(self, field: str, detail: str) -> None:
+        super().__init__(field, detail)
+        self.field, self.detail = field, detail
+
+
 def fingerprint(request: BaseModel) -> str:
     """A hash of a request as it was sent. A new field with a default does not change it."""
     return hashlib.sha256(request.model_dump_json(exclude_defaults=True).encode()).hexdigest()

@@ -1,7 +1,7 @@
 """One site of a list."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, StrictStr, field_validator, model_validator
@@ -73,3 +73,17 @@ class Site(Input):
                     (name,), f"{name} is missing: give both {' and '.join(pair)}.", code="missing"
                 )
         return self._mark_valid()
+
+
+SiteList = Annotated[list[Site], Field(min_length=1, max_length=MAX_SITES, fail_fast=True)]
+
+
+def check_one_kind_of_position(sites: Sequence[Site]) -> None:
+    """Refuse a request's `sites` if some are on the Earth and some on a floor plan."""
+    kinds = [site.latitude is None for site in sites]
+    if (not kinds[0]) in kinds:
+        reject(
+            ("sites", kinds.index(not kinds[0])),
+            "This site and the first give their positions in different ways. Use latitude and "
+            "longitude for all sites, or x_m and y_m for all.",
+        )

@@ -3,14 +3,14 @@
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from fdcell.inputs.base import reject, shown
 from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
-from fdcell.inputs.site import MAX_SITES, SAME_SITE_M, Site
+from fdcell.inputs.site import SAME_SITE_M, Site, SiteList, check_one_kind_of_position
 from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.verdict_rule import nulling_notes
 from fdcell.links.notes import ABOUT_DENSITY
@@ -50,7 +50,7 @@ def sites_from_columns(table: Columns) -> Sites:
 class SitesRequest(Question):
     """Asks how each site of a list fares."""
 
-    sites: Annotated[list[Site], Field(min_length=1, max_length=MAX_SITES, fail_fast=True)]
+    sites: SiteList
     """The base stations. No cell exists outside them, and `density_per_km2` is unused."""
 
     @model_validator(mode="after")
@@ -61,13 +61,7 @@ class SitesRequest(Question):
                 "A list of sites cannot null the nearest uplink nodes. Null base stations instead: "
                 'set bs_cancel_target to "bs".',
             )
-        kinds = [site.latitude is None for site in self.sites]
-        if (not kinds[0]) in kinds:
-            reject(
-                ("sites", kinds.index(not kinds[0])),
-                "This site and the first give their positions in different ways. Use latitude and "
-                "longitude for all sites, or x_m and y_m for all.",
-            )
+        check_one_kind_of_position(self.sites)
         return self
 
     @cached_property

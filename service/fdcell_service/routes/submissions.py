@@ -8,11 +8,11 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Header, Request, Response
 
 from fdcell.links.questions.sweep import SweepRequest, SweepWork
-from fdcell.links.simulation.budget import OverBudgetError, planning_cost_s
+from fdcell.links.simulation.budget import planning_cost_s
 from fdcell.links.simulation.request import SimulationRequest
 from fdcell.links.simulation.work import SimulationWork
 from fdcell.site_lists.request import SitesRequest
-from fdcell.work import Order
+from fdcell.work import Order, OverBudgetError
 from fdcell_service.compute.site_bodies import order_and_cost_s
 from fdcell_service.examples.requests import body_with_examples
 from fdcell_service.http import problems

@@ -3,18 +3,11 @@
 from fdcell.links.linear import is_unshadowed_power_law
 from fdcell.links.simulation.plan import Plan
 from fdcell.links.simulation.request import SimulationRequest
+from fdcell.work import OverBudgetError
 
 _POWER_LAW_POINT_S, _OTHER_LAW_POINT_S = 6e-4, 5e-3
 """Planning one point, on one 2 GHz core. Too low a figure lets planning hold up other requests.
 To refit them, time `within_budget` on a large grid under each kind of law."""
-
-
-class OverBudgetError(Exception):
-    """A request needs more work than is allowed."""
-
-    def __init__(self, field: str, detail: str) -> None:
-        super().__init__(field, detail)
-        self.field, self.detail = field, detail
 
 
 def planning_cost_s(request: SimulationRequest) -> float:

@@ -1,6 +1,5 @@
 """What to simulate."""
 
-import secrets
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -8,12 +7,10 @@ from pydantic import Field, model_validator
 from fdcell.inputs.axes import MAX_AXES, Axis, Grid
 from fdcell.inputs.base import WHOLE_FLOATS, Flag, Number, Whole, reject
 from fdcell.inputs.request import ScenarioRequest
+from fdcell.inputs.seeds import Seed, drawn_seed
 from fdcell.links.simulation.results import Combiner, EngineName
 
 MAX_SIMULATION_POINTS = 1000
-MAX_SEED = 2**53 - 1
-_SEED_BITS = 31
-"""Of a drawn seed, so that it survives R's integers and every JSON writer."""
 DEFAULT_HALF_WIDTH = 1e-3
 DEFAULT_MAX_TRIALS = 10**8
 
@@ -28,7 +25,7 @@ class SimulationRequest(ScenarioRequest):
     """Up to three axes, as in a sweep, spanning at most 1,000 points."""
     engine: EngineName = "fast"
     """`fast` integrates the fading out. `channel` draws it, as an independent check."""
-    seed: Annotated[Whole, Field(ge=0, le=MAX_SEED), WHOLE_FLOATS] | None = None
+    seed: Seed | None = None
     """The same seed gives the same result. If absent, one is drawn and reported."""
     trials: _Trials | None = None
     """Networks to draw for each point."""
@@ -73,7 +70,7 @@ class SimulationRequest(ScenarioRequest):
 
     def resolved(self) -> Self:
         """The request with every default made explicit, and a seed drawn if it had none."""
-        update: dict[str, Any] = {"seed": secrets.randbits(_SEED_BITS)} if self.seed is None else {}
+        update: dict[str, Any] = {"seed": drawn_seed()} if self.seed is None else {}
         if self.trials is None:
             update["half_width"] = self.half_width or DEFAULT_HALF_WIDTH
             update["max_trials"] = self.max_trials or DEFAULT_MAX_TRIALS
