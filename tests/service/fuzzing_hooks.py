@@ -23,7 +23,9 @@ def _plain(value, schema):
     if value in ([], {}) and "null" in kinds:
         return None
     if "array" in kinds:
-        if value is None or (value == [None] and "null" in kinds):
+        of_numbers = kinds["array"]["items"].get("type") == "number"
+        nulls = [[None], *["NA", ["NA"]] * of_numbers]
+        if value is None or (value in nulls and "null" in kinds):
             return None
         items = [] if value == {} else value if isinstance(value, list) else [value]
         if len(items) == 1 and isinstance(items[0], list) and items[0]:

@@ -49,8 +49,8 @@ def shapes_of(model: type[BaseModel]) -> dict[str, Shape]:
 
 
 @cache
-def _holds_only_scalars(model: type[BaseModel]) -> bool:
-    return not any(shape.types & {"array", "object"} for shape in shapes_of(model).values())
+def _list_fields(model: type[BaseModel]) -> list[str]:
+    return [name for name, shape in shapes_of(model).items() if shape.item]
 
 
 def _builtin(value: Any, shape: Shape) -> Any:
@@ -87,16 +87,26 @@ def _one_value(given: Any, shape: Shape) -> Any:
     return value
 
 
+def _is_missing_number(value: object, shape: Shape, item: Shape) -> bool:
+    """Whether this is R's missing number, in place of a list of numbers that may be null."""
+    is_missing = isinstance(value, str) and value == _R_MISSING_NUMBER
+    return is_missing and "null" in shape.types and item.types == {"number"}
+
+
 def _list(given: Any, shape: Shape, item: Shape) -> Any:
     if is_empty(given):
         is_a_list = "null" not in shape.types or (shape.may_be_empty and given == [])
         return [] if is_a_list else None
     value = _builtin(given, shape)
+    if _is_missing_number(value, shape, item):
+        return None
     if not isinstance(value, list):
         return value if value is None or "string" in shape.types else [_one_value(value, item)]
     if len(value) == 1:
         row = _builtin(value[0], item)
         if row is None and "null" in shape.types - item.types:  # R's NA
+            return None
+        if _is_missing_number(row, shape, item):
             return None
         value = row if isinstance(row, list) and row else [row]
     return [each if type(each) is float else _one_value(each, item) for each in value]
@@ -108,7 +118,7 @@ def plain_fields(model: type[BaseModel], fields: Mapping[str, Any]) -> Mapping[s
     if (
         _SCALARS.issuperset(map(type, values))
         and _R_MISSING_NUMBER not in values
-        and _holds_only_scalars(model)
+        and all(fields.get(name) is None for name in _list_fields(model))
     ):
         return fields
     shapes, plain = shapes_of(model), dict(fields)

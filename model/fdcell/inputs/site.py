@@ -14,8 +14,16 @@ MAX_ID_LENGTH = 500
 SAME_SITE_M = 1.0
 """Positions nearer than this are most likely one mast."""
 OVERRIDES = ("bs_power_dbm", "si_attenuation_db")
-"""The scenario fields that a site may have its own value of."""
+"""The scenario fields that a site may have its own value of in every kind of answer."""
+STUDY_FIELDS = ("bs_height_m", "azimuths_deg", "downlink_load", "uplink_load")
+"""The fields of a site that only a network study uses."""
+MAX_SECTORS = 6
 
+_Load = Annotated[Number, Field(ge=0, le=1)]
+_Azimuths = Annotated[
+    tuple[Annotated[Number, Field(ge=-360, le=360)], ...],
+    Field(min_length=1, max_length=MAX_SECTORS),
+]
 _Metres = Annotated[Number, Field(ge=-1e8, le=1e8)]
 
 
@@ -40,6 +48,17 @@ class Site(Input):
     """Its own transmit power in dBm; null for the scenario's."""
     si_attenuation_db: Annotated[Number, _range_of("si_attenuation_db")] | None = None
     """Its own self-interference attenuation in dB; null for the scenario's."""
+    bs_height_m: Annotated[Number, _range_of("bs_height_m")] | None = None
+    """For a network study, its own height in metres; null for the scenario's."""
+    azimuths_deg: _Azimuths | None = None
+    """For a network study, where its one to six sectors face, in degrees clockwise from north, or
+    from the y axis of a floor plan; null for the study's `antenna`."""
+    downlink_load: _Load | None = None
+    """For a network study, the chance that each of its cells has data to send in a slot; null for
+    the study's."""
+    uplink_load: _Load | None = None
+    """For a network study, the chance that each of its cells has data to receive in a slot; null
+    for the study's."""
 
     _symbols: ClassVar[Mapping[str, str]] = {
         "lat": "latitude",
@@ -59,6 +78,19 @@ class Site(Input):
                 f'id is text, so that it keeps any leading zeros: send "{value}", in quotes.',
                 code="wrong_type",
             )
+        return value
+
+    @field_validator("azimuths_deg", mode="before")
+    @classmethod
+    def _is_not_a_blank_cell(cls, value: object) -> object:
+        match value:
+            case [float(only)] if math.isnan(only):
+                reject(
+                    (),
+                    "azimuths_deg must be a list of finite numbers or null; got NaN. For a missing "
+                    "value, give null (None in Python).",
+                    code="out_of_range",
+                )
         return value
 
     @model_validator(mode="after")

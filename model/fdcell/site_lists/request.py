@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from fdcell.inputs.base import reject, shown
 from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
-from fdcell.inputs.site import SAME_SITE_M, Site, SiteList, check_one_kind_of_position
+from fdcell.inputs.site import SAME_SITE_M, STUDY_FIELDS, Site, SiteList, check_one_kind_of_position
 from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.verdict_rule import nulling_notes
 from fdcell.links.notes import ABOUT_DENSITY
@@ -20,7 +20,14 @@ from fdcell.results.display.progress import each_with_progress
 from fdcell.results.notes import distinct
 from fdcell.site_lists.chunks import SiteChunks
 from fdcell.site_lists.interference import ListedSites
-from fdcell.site_lists.results import Percentiles, SiteRow, Sites, SiteSummary, summarise_sites
+from fdcell.site_lists.results import (
+    GIVEN_FIELDS,
+    Percentiles,
+    SiteRow,
+    Sites,
+    SiteSummary,
+    summarise_sites,
+)
 from fdcell.work import Order, SeparateChunks, fingerprint
 
 _NAMED_PAIRS = 10
@@ -87,7 +94,7 @@ class SitesRequest(Question):
         nearest, distance_m = layout.nearest.tolist(), layout.nearest_distance_m()
         has_others = len(self.sites) > 1
         columns: dict[str, Column] = {
-            **{name: [getattr(site, name) for site in self.sites] for name in Site.model_fields},
+            **{name: [getattr(site, name) for site in self.sites] for name in GIVEN_FIELDS},
             **computed.columns,
             "nearest_id": [self.sites[other].id for other in nearest] if has_others else [None],
             "nearest_index": nearest if has_others else [None],
@@ -98,6 +105,7 @@ class SitesRequest(Question):
             *nulling_notes(self.scenario),
             *(note for note in computed.notes if note not in ABOUT_DENSITY),
             *[_DENSITY_UNUSED] * (self.scenario.density_per_km2 != PAPER_SCENARIO.density_per_km2),
+            *self._study_field_notes(),
         ]
         values = {name: np.asarray(columns[name]) for name in CELL_METRICS}
         summary = summarise_sites(self.scenario, values, list(columns["verdict"]))
@@ -107,6 +115,17 @@ class SitesRequest(Question):
     def assemble(self, chunks: Iterable[Columns]) -> Sites:
         """The answer, from all chunks."""
         return sites_from_columns(self.tabulate(chunks))
+
+    def _study_field_notes(self) -> list[Note]:
+        given = [n for n in STUDY_FIELDS if any(getattr(s, n) is not None for s in self.sites)]
+        if not given:
+            return []
+        message = (
+            f"The sites' own {' and '.join(given)} {'has' if len(given) == 1 else 'have'} no "
+            "effect on this answer. Only a network study (/v1/networks) uses a site's height, "
+            "sectors and loads."
+        )
+        return [Note(code="site_field_ignored", message=message)]
 
     def _same_place_notes(self, nearest: Sequence[int], distance_m: Sequence[float]) -> list[Note]:
         crowded = [index for index, metres in enumerate(distance_m) if metres < SAME_SITE_M]
@@ -143,7 +162,7 @@ class SitesWork(SeparateChunks):
     @classmethod
     def order(cls, request: SitesRequest) -> Order:
         """The request as compressed JSON."""
-        stored = zlib.compress(request.model_dump_json().encode(), 1)
+        stored = zlib.compress(request.model_dump_json(exclude_none=True).encode(), 1)
         return Order(cls.kind, stored, fingerprint(request))
 
     def __init__(self, request: bytes) -> None:
@@ -174,7 +193,8 @@ def sites(
             in their units. `density_per_km2` is unused, as no cell exists outside the list.
         sites: From 1 to 100,000 sites, each a `Site` or a mapping of its fields. All have
             `latitude` and `longitude` in degrees on WGS84, or all have `x_m` and `y_m` in metres.
-            Each may have an `id`, and its own `bs_power_dbm` and `si_attenuation_db`.
+            Each may have an `id`, and its own `bs_power_dbm` and `si_attenuation_db`. Fields that
+            only a network study uses are accepted, with a note.
         progress: Whether to show a bar on standard error.
 
     Returns:

@@ -8,7 +8,7 @@ from pydantic import Field, create_model
 
 from fdcell.inputs.radio import HOPS
 from fdcell.inputs.scenario import Scenario
-from fdcell.inputs.site import Site
+from fdcell.inputs.site import STUDY_FIELDS, Site
 from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics, answer_fields
 from fdcell.links.metrics.evaluator import LEAST_RATE_DIVISOR
 from fdcell.links.metrics.verdict_rule import VERDICT_LABELS, Outcome, SourceName, VerdictName
@@ -21,9 +21,13 @@ from fdcell.results.display.shown import Tabular
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+GIVEN_FIELDS = {
+    name: field for name, field in Site.model_fields.items() if name not in STUDY_FIELDS
+}
+"""The fields of a site that its row repeats."""
 _GIVEN: dict[str, Any] = {
     name: (float | None if name != "id" else str | None, Field(description=field.description))
-    for name, field in Site.model_fields.items()
+    for name, field in GIVEN_FIELDS.items()
 }
 _GivenSite = create_model("_GivenSite", __base__=Output, **_GIVEN)
 

@@ -17,8 +17,8 @@ from fdcell_service.http.json_bodies import BadJsonError, TooMuchJsonError, pars
 
 FEWER_SITES = f"Send at most {MAX_SITES:,} sites: split the list by region or operator."
 
-_MAX_TOKENS = 25 * MAX_SITES
-"""A site with every field has 16, or 23 if R has boxed each value."""
+_MAX_TOKENS = 48 * MAX_SITES
+"""A site with every field and six sectors has 30, or 46 if R has boxed each value."""
 
 
 class InvalidBodyError(Exception):

@@ -110,9 +110,35 @@ def test_faults_are_pointed_at(client, body, pointer, words, padding):
 
 def test_bodies_that_would_fill_the_memory_are_refused(client):
     assert "100,001 sites" in refusal(client, {"sites": [SITE] * 100_001})[0]["detail"]
-    assert "more values" in refusal(client, '{"sites": [' + "[]," * 1_300_000 + "[]]}")[0]["detail"]
+    assert "more values" in refusal(client, '{"sites": [' + "[]," * 2_500_000 + "[]]}")[0]["detail"]
     crowded = {str(number): 0 for number in range(2000)}
     assert "2,000 fields" in refusal(client, {"sites": [crowded]})[0]["detail"]
+
+
+def test_the_longest_list_may_have_every_field_boxed_as_r_writes_it(client):
+    site = {name: [None] for name in fdcell.Site.model_fields} | {"id": ["a"], "x_m": [0]}
+    site["azimuths_deg"] = [[0]] * 6
+    body = json.dumps({"sites": [site] * 100_000}, separators=",:")
+    assert refusal(client, body)[0]["pointer"] == "/sites/0/y_m"
+
+
+@pytest.mark.parametrize("file_format", ["json", "csv", "geojson"])
+def test_fields_for_network_studies_add_a_note_and_nothing_else(client, file_format):
+    own = {"bs_height_m": 6, "azimuths_deg": [0, 180], "uplink_load": 0}
+    plain, full = (
+        client.post(f"/v1/sites?format={file_format}", json=OFFICE | {"sites": sites})
+        for sites in ([SITE, {"x_m": 9, "y_m": 0}], [SITE, {"x_m": 9, "y_m": 0} | own])
+    )
+    assert "site_field_ignored" in full.headers["x-fdcell-notes"]
+    assert "site_field_ignored" not in plain.headers.get("x-fdcell-notes", "")
+    if file_format == "csv":
+        assert full.content == plain.content
+        assert "azimuths_deg" not in full.text
+    else:
+        answer = full.json()
+        message = answer["notes"].pop()["message"]
+        assert "own bs_height_m and azimuths_deg and uplink_load have no effect" in message
+        assert answer == plain.json()
 
 
 def test_commas_in_ids_do_not_count_as_values(client):
