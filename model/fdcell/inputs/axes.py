@@ -31,7 +31,13 @@ from fdcell.inputs.base import (
     shown,
 )
 from fdcell.inputs.plain_forms import is_empty
-from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, Scenario
+from fdcell.inputs.scenario import (
+    NUMERIC_RANGES,
+    PAPER_SCENARIO,
+    RECEIVERS,
+    Scenario,
+    least_node_height_m,
+)
 
 MAX_AXES = 3
 MAX_AXIS_VALUES = 10_000
@@ -219,16 +225,19 @@ class Grid:
         }
 
     @cached_property
-    def short_of_antennas(self) -> NDArray[np.bool]:
-        """For each point, whether a receiver has too few antennas for its nulls."""
-        field = {**self.scenario.__dict__, **self.arrays({*itertools.chain(*RECEIVERS)})}
-        short = np.zeros(self.shape, dtype=bool)
+    def invalid(self) -> NDArray[np.bool]:
+        """For each point, whether it has too few antennas for its nulls or too low a node."""
+        names = {*itertools.chain(*RECEIVERS), "propagation", "node_height_m"}
+        field = {**self.scenario.__dict__, **self.arrays(names)}
+        invalid = np.zeros(self.shape, dtype=bool)
         for antennas, cancel_own, cancel_nearest in RECEIVERS:
-            short |= field[cancel_own] + field[cancel_nearest] >= field[antennas]
-        return short
+            invalid |= field[cancel_own] + field[cancel_nearest] >= field[antennas]
+        least_m = np.vectorize(least_node_height_m, otypes=[float])(field["propagation"])
+        invalid |= field["node_height_m"] < least_m
+        return invalid
 
     def validate(self, max_points: int, *, skip_invalid: bool = False) -> None:
-        """Refuse repeated fields, too many points, and points with too few antennas."""
+        """Refuse repeated fields, too many points, and points that are no valid scenario."""
         seen: set[str] = set()
         for position, axis in enumerate(self.axes):
             for name in axis.fields:
@@ -242,9 +251,8 @@ class Grid:
                 f"of the longest axis ({max(self.shape):,} values), or split the request.",
                 code="too_many_points",
             )
-        short = self.short_of_antennas
-        if short.all() if skip_invalid else short.any():
-            index = np.argwhere(short)[0].tolist()
+        if self.invalid.all() if skip_invalid else self.invalid.any():
+            index = np.argwhere(self.invalid)[0].tolist()
             try:
                 self.scenario_at(index)
             except ValidationError as invalid:

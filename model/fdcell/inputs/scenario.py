@@ -1,11 +1,11 @@
 """The scenario: one flat, frozen description of a network, in the units planners use."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
-from fdcell.inputs.base import WHOLE_FLOATS, Flag, Input, Number, Whole, reject
+from fdcell.inputs.base import WHOLE_FLOATS, Flag, Input, Number, Whole, reject, shown
 from fdcell.propagation import STANDARD_LAWS
 
 NodeKind = Literal["bs", "uplink"]
@@ -18,6 +18,13 @@ else:
 
 _POWER_LAW_ONLY = ("power_law",)
 _MAX_ATTENUATION_DB = 250
+_INDOOR_LAWS = [name for name, law in STANDARD_LAWS.items() if law.indoors]
+_LEAST_HEIGHT_M, _LEAST_INDOOR_HEIGHT_M = 1.5, 1.0
+
+
+def least_node_height_m(propagation: str) -> float:
+    """The lowest that a node may stand under a law. A street's breakpoint vanishes at 1 m."""
+    return _LEAST_INDOOR_HEIGHT_M if propagation in _INDOOR_LAWS else _LEAST_HEIGHT_M
 
 
 class ReceiverFields(NamedTuple):
@@ -34,9 +41,18 @@ RECEIVERS = (
 )
 
 
-def _field(title: str, unit: str | None = None, *, laws: Iterable[str] = (), **bounds: Any) -> Any:
-    """`laws` are those that use the field, if not all do."""
+def _field(
+    title: str,
+    unit: str | None = None,
+    *,
+    laws: Iterable[str] = (),
+    least: Callable[[str], float] | None = None,
+    **bounds: Any,
+) -> Any:
+    """`laws` are those that use the field, if not all do. `least` gives a minimum for each law."""
     extra: dict[str, Any] = {"x-unit": unit, "x-laws": list(laws)}
+    if least:
+        extra["x-minimum-by-law"] = {law: least(law) for law in ("power_law", *STANDARD_LAWS)}
     return Field(title=title, json_schema_extra={k: v for k, v in extra.items() if v}, **bounds)
 
 
@@ -148,9 +164,18 @@ class Scenario(Input):
     """Height of base stations under a 3GPP law, in metres; null for 10 outdoors and 3 indoors."""
 
     node_height_m: Annotated[
-        Number, _field("Node height", "m", laws=STANDARD_LAWS, ge=1.5, le=22.5)
+        Number,
+        _field(
+            "Node height",
+            "m",
+            laws=STANDARD_LAWS,
+            least=least_node_height_m,
+            ge=_LEAST_INDOOR_HEIGHT_M,
+            le=22.5,
+        ),
     ] = 1.5
-    """Height of uplink and downlink nodes under a 3GPP law, in metres."""
+    """Height of uplink and downlink nodes under a 3GPP law, in metres. Only the indoor laws allow
+    less than 1.5."""
 
     shadowing_db: Annotated[Number | None, _field("Shadowing", "dB", ge=0, le=12)] = None
     """Standard deviation σ of every link's shadowing, in dB; null for the law's own, which is 0
@@ -194,6 +219,21 @@ class Scenario(Input):
             reject(
                 (),
                 f"si_attenuation_db is positive: give {-value:g} for Ω = −{-value:g} dB.",
+                code="out_of_range",
+            )
+        return value
+
+    @field_validator("node_height_m", mode="before")
+    @classmethod
+    def _height_suits_the_law(cls, value: object, info: ValidationInfo) -> object:
+        law = info.data.get("propagation")  # It is absent if it was refused.
+        least_m = least_node_height_m(law) if law else _LEAST_INDOOR_HEIGHT_M
+        if isinstance(value, int | float) and not isinstance(value, bool) and value < least_m:
+            reject(
+                (),
+                f"node_height_m must be at least {_LEAST_HEIGHT_M:g}, or at least "
+                f"{_LEAST_INDOOR_HEIGHT_M:g} with propagation {' or '.join(_INDOOR_LAWS)}; got "
+                f"{shown(value)}.",
                 code="out_of_range",
             )
         return value

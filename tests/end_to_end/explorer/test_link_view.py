@@ -115,6 +115,19 @@ def test_it_opens_on_the_streets_verdict_and_follows_the_form(page, service):
     assert (traces(page), page.inner_text("#verdict")) == (drawn, shown)
 
 
+def test_the_least_node_height_follows_the_law(page, service):
+    visit(page, service, "?propagation=indoor_open&node_height_m=1&x=node_height_m")
+    expect(page.locator("#node_height_m")).to_have_attribute("min", "1")
+    assert traces(page)[0]["x"][0] == 1
+    page.select_option("#propagation", "urban_micro")
+    expect(page.locator("#node_height_m-error")).to_contain_text("must be at least 1.5")
+    assert not re.search(API_WORDS, page.inner_text("#node_height_m-error"))
+    page.fill("#node_height_m", "2")
+    settle(page)
+    expect(page.locator("#node_height_m")).to_have_attribute("min", "1.5")
+    assert traces(page)[0]["x"][0] == 1.5
+
+
 CONTRASTS = {
     "dead downlink": ({"downlink_distance_m": 1e4}, "link_unusable", "Out of reach"),
     "dead uplink": ({"uplink_distance_m": 1e4}, "link_unusable", "Out of reach"),

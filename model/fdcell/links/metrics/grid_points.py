@@ -90,7 +90,7 @@ class GridPoints:
             step = first // size
             for i in reversed(self._stepped):
                 step, index[i] = divmod(step, grid.shape[i])
-            if grid.short_of_antennas[tuple(index)]:
+            if grid.invalid[tuple(index)]:
                 continue
             scenario = grid.scenario_at(index)
             at_once, end = _points_at_once(scenario), min(first + size, points.stop)

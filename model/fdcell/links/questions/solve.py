@@ -10,7 +10,13 @@ from typing_extensions import TypeAliasType
 
 from fdcell.inputs.axes import Axis, Grid
 from fdcell.inputs.base import Number, one_of, reject_again
-from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, RECEIVERS, ScenarioLike
+from fdcell.inputs.scenario import (
+    NUMERIC_RANGES,
+    PAPER_SCENARIO,
+    RECEIVERS,
+    ScenarioLike,
+    least_node_height_m,
+)
 from fdcell.links.cost import hop_sizes
 from fdcell.links.linear import is_unshadowed_power_law
 from fdcell.links.metrics.definitions import METRICS, MetricName, metrics_cost_s, needs_curves
@@ -146,8 +152,10 @@ class SolveRequest(Question):
         return self
 
     def _valid_range(self) -> tuple[float, float]:
-        """The field's range, less the values that leave too few antennas for the nulls."""
+        """The field's range, less the values that the law or the nulls rule out."""
         low, high, _ = NUMERIC_RANGES[self.vary]
+        if self.vary == "node_height_m":
+            low = least_node_height_m(self.scenario.propagation)
         for receiver in RECEIVERS:
             antennas, own, nearest = (getattr(self.scenario, name) for name in receiver)
             if self.vary == receiver.antennas:

@@ -86,7 +86,8 @@ class SweepRequest(Question):
     metrics: Annotated[list[MetricName], Field(min_length=1, max_length=len(METRICS))]
     """The metrics to compute."""
     skip_invalid: Flag = False
-    """Whether to leave out points with too few antennas for their nulls, rather than refuse."""
+    """Whether to leave out points with too few antennas for their nulls, or with nodes too low for
+    their law, rather than refuse."""
 
     @model_validator(mode="after")
     def _every_point_is_valid(self) -> Self:
@@ -106,7 +107,7 @@ class SweepRequest(Question):
         grid = Grid(self.scenario, self.axes)
         computed = Columns.join(list(chunks), grid.size)
         positions = np.indices(grid.shape).reshape(len(self.axes), -1)
-        valid = ~grid.short_of_antennas.ravel()
+        valid = ~grid.invalid.ravel()
         columns: dict[str, Column] = {
             name: np.array(column, dtype=object)[position[valid]].tolist()
             for axis, position in zip(self.axes, positions, strict=True)
@@ -158,8 +159,8 @@ def sweep(
         axes: One to three of `Axis`, or mappings of its fields, that span at most 100,000 points.
             Their values are in each field's own unit, and replace the scenario's.
         metrics: The names of the metrics to compute, such as `"uplink_success"` or `"rate_gain"`.
-        skip_invalid: Whether to leave out points with too few antennas for their nulls, rather
-            than refuse the sweep.
+        skip_invalid: Whether to leave out points with too few antennas for their nulls, or with
+            nodes too low for their law, rather than refuse the sweep.
         progress: Whether to show a bar on standard error.
 
     Returns:

@@ -1,7 +1,7 @@
 // The axis to sweep for a field, when the user has not given its ends.
 
 import { FIELDS } from "../shared/spec.js";
-import { valueOf } from "../shared/state.js";
+import { leastOf, valueOf } from "../shared/state.js";
 
 const POINTS = 61;
 const MAX_WHOLE_POINTS = 33;
@@ -32,7 +32,8 @@ export function wholeSteps(start, stop, count) {
 
 /** A view around the scenario's value, within the spec's range. */
 export function defaultRange(name, scenario) {
-  const { min, max, type, unit } = FIELDS.get(name);
+  const { max, type, unit } = FIELDS.get(name);
+  const min = leastOf(name, scenario);
   const given = valueOf(scenario, name);
   const value = typeof given === "number" ? given : (min + max) / 2;
   let [low, high] = [unit ? min : min + 0.1, max];

@@ -2,7 +2,14 @@
 
 import { byId, element, setText } from "../shared/dom.js";
 import { FIELDS } from "../shared/spec.js";
-import { isUsed, parseValue, SITES_VIEW, valueOf, withoutDefaults } from "../shared/state.js";
+import {
+  isUsed,
+  leastOf,
+  parseValue,
+  SITES_VIEW,
+  valueOf,
+  withoutDefaults,
+} from "../shared/state.js";
 import {
   choiceWords,
   fieldErrorWords,
@@ -106,7 +113,9 @@ export function showUsedFields({ scenario, view }) {
   for (const name of FIELDS.keys()) {
     const isReplaced = view === SITES_VIEW && name === "density_per_km2";
     byId(name).closest(".field").hidden = isReplaced || !isUsed(name, scenario);
-    if (byId(name).type === "number") byId(name).placeholder = placeholder(name, scenario);
+    if (byId(name).type !== "number") continue;
+    byId(name).placeholder = placeholder(name, scenario);
+    byId(name).min = leastOf(name, scenario);
   }
 }
 

@@ -17,6 +17,7 @@ function describeField(schema) {
     type,
     choices: type === "boolean" ? [false, true] : choices,
     min: minimum ?? exclusiveMinimum,
+    minByLaw: schema["x-minimum-by-law"],
     max: maximum,
     laws: schema["x-laws"],
   };

@@ -30,6 +30,12 @@ export function withoutDefaults(scenario) {
 
 export const valueOf = (scenario, name) => scenario[name] ?? FIELDS.get(name).fallback;
 
+/** The least that a numeric field may be under this scenario's law. */
+export function leastOf(name, scenario) {
+  const { min, minByLaw } = FIELDS.get(name);
+  return minByLaw?.[valueOf(scenario, "propagation")] ?? min;
+}
+
 /** Whether a field acts in this scenario: its law uses it, and no other field overrides it. */
 export function isUsed(name, scenario) {
   if (name.endsWith("noise_figure_db")) {
