@@ -9,8 +9,8 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 
-from fdcell.site_lists.request import SitesRequest
 from fdcell_service.compute.lanes import Compute
+from fdcell_service.compute.site_bodies import SITE_BODIES
 from fdcell_service.http.cross_origin import RefuseOtherOrigins
 from fdcell_service.http.downloads import NOTES_HEADER
 from fdcell_service.http.head_requests import AnswerHead
@@ -62,7 +62,7 @@ class _Api(FastAPI):
     def openapi(self) -> dict[str, Any]:
         """The generated spec, plus what `GuardedRoute` and the problem handlers add to it."""
         spec = super().openapi()
-        for model in (Problem, SitesRequest):  # no route declares these
+        for model in (Problem, *(body.model for body in SITE_BODIES)):  # no route declares these
             schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
             for name, part in {**schema.pop("$defs"), model.__name__: schema}.items():
                 spec["components"]["schemas"].setdefault(name, part)

@@ -1,9 +1,14 @@
-"""The work on a site list's body that is too long for the event loop.
+"""The work on a body that holds a list of sites, which is too long for the event loop.
 
 Bytes go to a helper process and bytes come back: 100,000 models would take seconds to unpickle.
 """
 
-from pydantic import ValidationError
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from pydantic import BaseModel, ValidationError
 
 from fdcell import Sites
 from fdcell.inputs.base import reject
@@ -15,50 +20,68 @@ from fdcell.site_lists.request import SitesRequest, SitesWork
 from fdcell.work import Order
 from fdcell_service.http.json_bodies import BadJsonError, TooMuchJsonError, parse_object
 
-FEWER_SITES = f"Send at most {MAX_SITES:,} sites: split the list by region or operator."
-
 _MAX_TOKENS = 48 * MAX_SITES
 """A site with every field and six sectors has 30, or 46 if R has boxed each value."""
+
+_Request = TypeVar("_Request", bound=BaseModel)
 
 
 class InvalidBodyError(Exception):
     """Its argument is Pydantic's list of errors. Unlike a problem, it can leave a process."""
 
 
-def _validate(body: bytes) -> SitesRequest:
+@contextmanager
+def _blaming_the_body() -> Iterator[None]:
     try:
-        document = parse_object(body or b"{}", max_tokens=_MAX_TOKENS)
-    except TooMuchJsonError:
-        reject(
-            ("sites",),
-            f"The body holds more values than a site list can. {FEWER_SITES}",
-            code="too_many_sites",
-        )
-    except BadJsonError as error:
-        reject((), str(error), code="invalid_json")
-    if isinstance(sites := document.get("sites"), list) and len(sites) > MAX_SITES:
-        reject(
-            ("sites",), f"The list has {len(sites):,} sites. {FEWER_SITES}", code="too_many_sites"
-        )
-    return SitesRequest.model_validate(document)
-
-
-def parse_request(body: bytes) -> SitesRequest:
-    """The request, or an `InvalidBodyError`."""
-    try:
-        return _validate(body)
+        yield
     except ValidationError as invalid:
         raise InvalidBodyError(invalid.errors()) from None
 
 
+@dataclass(frozen=True)
+class SiteBody(Generic[_Request]):
+    """One kind of body that holds a list of sites."""
+
+    model: type[_Request]
+    most_sites: int
+
+    @property
+    def advice(self) -> str:
+        """What to do about a body that is too long."""
+        return f"Send at most {self.most_sites:,} sites: split the list by region or operator."
+
+    def _validate(self, body: bytes) -> _Request:
+        try:
+            document = parse_object(body or b"{}", max_tokens=_MAX_TOKENS)
+        except TooMuchJsonError:
+            detail = f"The body holds more values than a site list can. {self.advice}"
+            reject(("sites",), detail, code="too_many_sites")
+        except BadJsonError as error:
+            reject((), str(error), code="invalid_json")
+        if isinstance(sites := document.get("sites"), list) and len(sites) > self.most_sites:
+            detail = f"The list has {len(sites):,} sites. {self.advice}"
+            reject(("sites",), detail, code="too_many_sites")
+        return self.model.model_validate(document)
+
+    def parse(self, body: bytes) -> _Request:
+        """The request, or an `InvalidBodyError`."""
+        with _blaming_the_body():
+            return self._validate(body)
+
+
+SITE_LIST = SiteBody(SitesRequest, MAX_SITES)
+SITE_BODIES = (SITE_LIST,)
+"""Every kind, for the spec."""
+
+
 def request_cost_s(body: bytes) -> float:
     """Validate the body, and estimate its work."""
-    return parse_request(body).cost_s()
+    return SITE_LIST.parse(body).cost_s()
 
 
 def order_and_cost_s(body: bytes) -> tuple[Order, float]:
     """The same, with the order for a job."""
-    request = parse_request(body)
+    request = SITE_LIST.parse(body)
     return SitesWork.order(request), request.cost_s()
 
 
@@ -73,4 +96,4 @@ def answer_file(
     body: bytes, file_format: FileFormat, decimal: DecimalMark
 ) -> tuple[bytes, list[str]]:
     """The same, for the answer to a body."""
-    return sites_file(parse_request(body).answer(), file_format, decimal)
+    return sites_file(SITE_LIST.parse(body).answer(), file_format, decimal)

@@ -13,7 +13,7 @@ from fdcell.links.simulation.request import SimulationRequest
 from fdcell.links.simulation.work import SimulationWork
 from fdcell.site_lists.request import SitesRequest
 from fdcell.work import Order, OverBudgetError
-from fdcell_service.compute.site_bodies import order_and_cost_s
+from fdcell_service.compute.site_bodies import SITE_LIST, order_and_cost_s
 from fdcell_service.examples.requests import body_with_examples
 from fdcell_service.http import problems
 from fdcell_service.http.guard import GuardedRoute
@@ -21,7 +21,8 @@ from fdcell_service.jobs.gateway import JobGateway
 from fdcell_service.jobs.own_job import OwnJob, WaitSeconds, path_prefix
 from fdcell_service.jobs.views import Job, job_view, record_view
 from fdcell_service.routes.costs import check_job_cost
-from fdcell_service.routes.sites import SITES_BODY, read_sites_body, run_on_body
+from fdcell_service.routes.site_bodies import read_site_body, run_on_body
+from fdcell_service.routes.sites import SITES_BODY
 from fdcell_worker.jobs import IdempotencyConflictError
 from fdcell_worker.records import ChunkId, JobRecord
 from fdcell_worker.store import TooManyJobsError
@@ -139,6 +140,7 @@ async def submit_sweep(
 @router.post("/sites/jobs", status_code=202, openapi_extra=SITES_BODY)
 async def submit_sites(request: Request, submission: Submission) -> Job:
     """Start a site list on the workers. `links.result` then gives the answer of `/v1/sites`."""
-    order, cost_s = await run_on_body(request, order_and_cost_s, await read_sites_body(request))
+    body = await read_site_body(request, SITE_LIST)
+    order, cost_s = await run_on_body(request, order_and_cost_s, body)
     check_job_cost(request, SitesRequest, cost_s)
     return await submission.start(order)
