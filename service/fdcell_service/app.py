@@ -8,6 +8,7 @@ from typing import Any
 
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
+from pydantic import BaseModel
 
 from fdcell_service.compute.lanes import Compute
 from fdcell_service.compute.site_bodies import SITE_BODIES
@@ -62,7 +63,8 @@ class _Api(FastAPI):
     def openapi(self) -> dict[str, Any]:
         """The generated spec, plus what `GuardedRoute` and the problem handlers add to it."""
         spec = super().openapi()
-        for model in (Problem, *(body.model for body in SITE_BODIES)):  # no route declares these
+        undeclared: list[type[BaseModel]] = [Problem, *(body.model for body in SITE_BODIES)]
+        for model in undeclared:
             schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
             for name, part in {**schema.pop("$defs"), model.__name__: schema}.items():
                 spec["components"]["schemas"].setdefault(name, part)

@@ -6,7 +6,7 @@ Bytes go to a helper process and bytes come back: 100,000 models would take seco
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -70,7 +70,7 @@ class SiteBody(Generic[_Request]):
 
 
 SITE_LIST = SiteBody(SitesRequest, MAX_SITES)
-SITE_BODIES = (SITE_LIST,)
+SITE_BODIES: tuple[SiteBody[Any], ...] = (SITE_LIST,)
 """Every kind, for the spec."""
 
 
