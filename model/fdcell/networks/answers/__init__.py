@@ -1,0 +1,1 @@
+"""A study as its reader gets it: figures, verdicts, words, files and charts."""
