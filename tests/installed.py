@@ -27,5 +27,8 @@ if __name__ == "__main__":
         town = (ROOT / "examples" / "sites.csv").read_bytes()
         sites = client.post("/v1/sites/import", content=town).json()["sites"]
         assert client.ask("sites", sites=sites[:3])["summary"]["sites"] == 3
+        scenario = {"propagation": "urban_micro", "bandwidth_mhz": 100}
+        study = client.ask("networks", scenario=scenario, sites=sites[:3], half_width=0.2, seed=1)
+        assert client.result(study["id"]).json()["schemes"][0]["uplink_mean_mbps"]["estimate"] > 0
         assert service.stop() == 0
-    sys.stdout.write("The installed package served its page and ran a job.\n")
+    sys.stdout.write("The installed package served its page and ran its jobs.\n")

@@ -31,7 +31,9 @@ from fdcell_service.settings import Settings
 
 _DESCRIPTION = """\
 Does full duplex pay in a dense multi-antenna small-cell network? Start with `/v1/verdict`.
-Analysis routes answer at once. Simulations run as jobs, and so can big sweeps and site lists.
+`/v1/networks` compares TDD, dynamic TDD, subband and full duplex for every user of a network.
+Analysis routes answer at once. Simulations and network studies run as jobs, and so can big sweeps
+and site lists.
 The [explorer](./) draws the same answers.
 
 Every request takes a `scenario`, which may be partial or absent. Its defaults are the paper's,

@@ -54,6 +54,7 @@ def test_operation_ids_are_stable_and_every_scenario_field_is_described(client):
             "submit_simulation",
             "submit_sweep",
             "submit_sites",
+            "submit_network",
             "list_jobs",
             "get_job",
             "delete_job",
@@ -132,8 +133,9 @@ GENERATED_CLIENT_PROGRAM = """
 import sys
 from client import Client
 from client.api.analysis import sweep
-from client.api.jobs import get_job_result, submit_simulation
+from client.api.jobs import get_job_result, submit_network, submit_simulation
 from client.models import Axis, FieldName, MetricName, Scenario, SimulationRequest, SweepRequest
+from client.models import NetworkRequest
 
 client = Client(sys.argv[1])
 scenario = Scenario(bs_rx_antennas=2, bs_tx_antennas=2)
@@ -143,15 +145,21 @@ print(sweep.sync(client=client, body=request).rows[1]["uplink_success"])
 request = SimulationRequest(scenario=scenario, seed=1)
 job = submit_simulation.sync(client=client, body=request, prefer="wait=60")
 print(get_job_result.sync(job.id, client=client).points[0].uplink.estimate)
+scenario = Scenario(reference_loss_db=43, bandwidth_mhz=100)
+request = NetworkRequest(scenario=scenario, spacing_m=100, schemes=["DU"], half_width=0.2, seed=1)
+job = submit_network.sync(client=client, body=request, prefer="wait=60")
+print(job.estimates[0].gain.estimate)
+print(get_job_result.sync(job.id, client=client).schemes[0].gain.estimate)
 """
 
 
-def test_a_generated_client_runs_a_sweep_and_a_job(service, tmp_path):
+def test_a_generated_client_runs_a_sweep_and_jobs(service, tmp_path):
     (tmp_path / "config.yml").write_text("post_hooks: []")
     options = ["--meta=none", "--output-path=client", "--config=config.yml"]
     python("-m", "openapi_python_client", "generate", f"--path={SPEC}", *options, cwd=tmp_path)
-    exact, simulated = map(
+    exact, simulated, *tdd_gains = map(
         float, python("-c", GENERATED_CLIENT_PROGRAM, service.url, cwd=tmp_path).split()
     )
     assert exact == pytest.approx(0.6016882174)
     assert simulated == pytest.approx(exact, abs=0.002)
+    assert tdd_gains == pytest.approx([1, 1])

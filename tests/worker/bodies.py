@@ -1,9 +1,10 @@
-"""Bodies of sweeps and site lists whose size sets how many chunks they have."""
+"""Bodies of sweeps, site lists and network studies whose size sets how many chunks they have."""
 
 import math
 
 import numpy as np
 
+from fdcell_service.examples.requests import EXAMPLES
 from tests.model.strategies import STREET
 
 
@@ -23,3 +24,10 @@ def sites_body(count, spacing_m=150, **scenario):
     places = np.random.default_rng(count).uniform(0, side_m, (count, 2)).round(2).tolist()
     sites = [{"id": f"s{i}", "x_m": x, "y_m": y} for i, (x, y) in enumerate(places)]
     return {"scenario": STREET | scenario, "sites": sites}
+
+
+def network_body(count=None, **fields):
+    """A quick study of the street: on the grid, or on that many sites."""
+    layout = {"sites": sites_body(count)["sites"]} if count else {"spacing_m": 152}
+    scenario = EXAMPLES["networks"]["street"].body["scenario"]
+    return {"scenario": scenario, **layout, "half_width": 0.2, "seed": 3} | fields

@@ -9,10 +9,11 @@ import fdcell
 from fdcell_worker.store import QUEUE
 from tests.harness import Service, is_running, wait_until
 from tests.service.problems import JOB_ROUTES, problem
-from tests.worker.bodies import sites_body, sweep_body
+from tests.worker.bodies import network_body, sites_body, sweep_body
 
 JOB = {"trials": 1_500_000, "seed": 3}
 SITES, SWEEP = sites_body(1000), sweep_body(steps=4)
+NETWORK = network_body(30, half_width=0.01, map_spacing_m=100)
 SMALL_JOB = {"trials": 1000, "seed": 3}
 
 
@@ -20,6 +21,7 @@ SMALL_JOB = {"trials": 1000, "seed": 3}
 def undisturbed():
     answers = (
         fdcell.sites(fdcell.Scenario(**SITES["scenario"]), SITES["sites"]),
+        fdcell.network(**NETWORK),
         fdcell.sweep(**SWEEP),
         fdcell.simulate(**JOB),
     )
@@ -40,7 +42,7 @@ def healthy(victim):
 
 def submit_each_kind(client):
     """The slowest to submit goes first, so that none gets far ahead."""
-    bodies = {"sites/jobs": SITES, "sweeps/jobs": SWEEP, "simulations": JOB}
+    bodies = {"sites/jobs": SITES, "networks": NETWORK, "sweeps/jobs": SWEEP, "simulations": JOB}
     return [client.ask(route, **body)["id"] for route, body in bodies.items()]
 
 
@@ -69,6 +71,11 @@ def trials_counted(service):
     return int(service.redis().get("fdcell:trials") or 0)
 
 
+def trials_in(answers):
+    """Each user of a network study counts as a trial."""
+    return JOB["trials"] + sum(answer.get("users_drawn", 0) for answer in answers)
+
+
 @pytest.mark.parametrize("part", ["pool process", "worker", "valkey-server", "api"])
 def test_sigkill_mid_job(healthy, undisturbed, part):
     before = trials_counted(healthy)
@@ -79,7 +86,7 @@ def test_sigkill_mid_job(healthy, undisturbed, part):
     family = [process, *process.children(recursive=True)]
     process.kill()
     assert_finish(healthy.client, progress, undisturbed)
-    assert trials_counted(healthy) - before == JOB["trials"]
+    assert trials_counted(healthy) - before == trials_in(undisturbed)
     assert not any(map(is_running, family))
 
 
@@ -115,7 +122,7 @@ def test_a_message_that_is_not_delivered_once(healthy, undisturbed, copies):
     for message in messages * copies:  # and again, after their chunks are done
         redis.lpush(QUEUE, message)
     assert_finish(client, progress, undisturbed)
-    assert trials_counted(healthy) - before == JOB["trials"]
+    assert trials_counted(healthy) - before == trials_in(undisturbed)
 
 
 def test_only_json_messages_are_accepted(healthy):

@@ -21,7 +21,8 @@ from fdcell_service.http.problems import BusyError, UnavailableError
 until_client_leaves: ContextVar[Callable[[], Awaitable[None]]] = ContextVar("until_client_leaves")
 """Waits for the current request's client to go. It discards any of the body that is unread."""
 
-_INLINE_COST_S = 0.012
+INLINE_COST_S = 0.012
+"""Work that costs this much or more leaves the event loop."""
 _HEAVY_COST_S = 1.0
 _MIDDLING_NICENESS, _HEAVY_NICENESS = 2, 10
 """On a busy host the event loop goes first, then mid-sized work, and heavy work last."""
@@ -121,7 +122,7 @@ class Compute:
 
     async def run(self, work: Callable[[], _Result], cost_s: float) -> _Result:
         """Do `work`, which must be picklable. If the client leaves, raise `ClientDisconnect`."""
-        if cost_s < _INLINE_COST_S:
+        if cost_s < INLINE_COST_S:
             return work()
         lane = self._middling if cost_s < _HEAVY_COST_S else self._heavy
         leaving = asyncio.ensure_future(until_client_leaves.get(asyncio.Future)())

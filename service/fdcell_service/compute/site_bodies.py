@@ -3,7 +3,7 @@
 Bytes go to a helper process and bytes come back: 100,000 models would take seconds to unpickle.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from fdcell import Sites
 from fdcell.inputs.base import reject
 from fdcell.inputs.site import MAX_SITES
+from fdcell.networks.request import MAX_CELLS, NetworkRequest
 from fdcell.results.csv_text import DecimalMark
 from fdcell.results.files import FileFormat
 from fdcell.site_lists.files import write_sites
@@ -68,9 +69,17 @@ class SiteBody(Generic[_Request]):
         with _blaming_the_body():
             return self._validate(body)
 
+    def order(
+        self, plan: Callable[[_Request, float], Order], budget_s: float, body: bytes
+    ) -> Order:
+        """The order that `plan` makes of the body. Faults that only it finds are the body's too."""
+        with _blaming_the_body():
+            return plan(self._validate(body), budget_s)
+
 
 SITE_LIST = SiteBody(SitesRequest, MAX_SITES)
-SITE_BODIES: tuple[SiteBody[Any], ...] = (SITE_LIST,)
+NETWORK = SiteBody(NetworkRequest, MAX_CELLS)
+SITE_BODIES: tuple[SiteBody[Any], ...] = (SITE_LIST, NETWORK)
 """Every kind, for the spec."""
 
 

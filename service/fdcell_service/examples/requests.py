@@ -46,6 +46,12 @@ def _listed(scenario: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in scenario.items() if name != "density_per_km2"}
 
 
+def _studied(scenario: dict[str, Any]) -> dict[str, Any]:
+    """For a network study, which places its own users and needs no density or threshold."""
+    unused = ("density_per_km2", "threshold_db", "uplink_distance_m", "downlink_distance_m")
+    return {name: value for name, value in scenario.items() if name not in unused}
+
+
 def _densities(start: float, stop: float) -> dict[str, Any]:
     return {"field": "density_per_km2", "start": start, "stop": stop, "count": 61, "scale": "log"}
 
@@ -195,6 +201,40 @@ EXAMPLES: dict[str, dict[str, Example]] = {
         ),
         "office": Example(
             "An invented office floor", {"scenario": _listed(_OFFICE), "sites": OFFICE_SITES}
+        ),
+    },
+    "networks": {
+        "street": Example(
+            "A street, with sites 152 m apart",
+            {"scenario": _studied(_STREET), "spacing_m": 152, "seed": 1},
+        ),
+        "town": Example(
+            "Port Nowhere, an invented town, with a map",
+            {
+                "scenario": _studied(_STREET),
+                "sites": TOWN_SITES,
+                "map_spacing_m": "auto",
+                "half_width": 0.02,
+                "seed": 1,
+            },
+        ),
+        "office": Example(
+            "An invented office floor, with subband full duplex in its meeting rooms",
+            {
+                "scenario": _studied(_OFFICE),
+                "sites": OFFICE_SITES,
+                "users": {"area": [[0, 0], [120, 0], [120, 40], [0, 40]]},
+                "schemes": [
+                    "DDDSU",
+                    "XXXXU",
+                    {
+                        "pattern": "XXXXU",
+                        "site_ids": ["Meeting room 1", "Meeting room 2"],
+                        "otherwise": "DDDSU",
+                    },
+                ],
+                "seed": 1,
+            },
         ),
     },
     "simulations": {

@@ -7,6 +7,9 @@ from pydantic_core import to_json
 
 from fdcell.links.questions.sweep import SweepWork, sweep_from_columns
 from fdcell.links.simulation.work import SimulationWork
+from fdcell.networks.answers.files import NetworkTable, write_network
+from fdcell.networks.answers.results import Network
+from fdcell.networks.work import NetworkWork
 from fdcell.results.columns import Columns
 from fdcell.results.csv_text import DecimalMark
 from fdcell.results.files import FileFormat
@@ -15,29 +18,52 @@ from fdcell_service.compute.site_bodies import sites_file
 from fdcell_service.http.downloads import Download, rows_download, simulation_download
 
 
+class FileChoice(NamedTuple):
+    """The file that a client asks for."""
+
+    format: FileFormat
+    decimal: DecimalMark
+    table: NetworkTable | None
+
+
+class NoSuchFileError(Exception):
+    """The result cannot give that file. Unlike a problem, this can leave a helper process."""
+
+
 class ResultFiles(NamedTuple):
     """How one kind's stored results become files."""
 
-    render: Callable[[bytes, FileFormat, DecimalMark], Download]
+    render: Callable[[bytes, FileChoice], Download]
     formats: tuple[FileFormat, ...]
     cost_per_byte_s: float
     """Of the slowest format. It decides where the file is made."""
     is_stored_as_json: bool = False
+    has_tables: bool = False
 
 
-def _simulation(stored: bytes, _: FileFormat, decimal: DecimalMark) -> Download:
-    return simulation_download(stored, decimal)
+def _simulation(stored: bytes, choice: FileChoice) -> Download:
+    return simulation_download(stored, choice.decimal)
 
 
-def _sweep(stored: bytes, file_format: FileFormat, decimal: DecimalMark) -> Download:
+def _sweep(stored: bytes, choice: FileChoice) -> Download:
     answer = sweep_from_columns(Columns.unpack(stored))
-    if file_format == "csv":
-        return rows_download(answer, decimal)
+    if choice.format == "csv":
+        return rows_download(answer, choice.decimal)
     return Download(to_json(answer), [note.code for note in answer.notes])
 
 
-def _sites(stored: bytes, file_format: FileFormat, decimal: DecimalMark) -> Download:
-    return Download(*sites_file(sites_from_columns(Columns.unpack(stored)), file_format, decimal))
+def _sites(stored: bytes, choice: FileChoice) -> Download:
+    answer = sites_from_columns(Columns.unpack(stored))
+    return Download(*sites_file(answer, choice.format, choice.decimal))
+
+
+def _network(stored: bytes, choice: FileChoice) -> Download:
+    result = Network.model_validate_json(stored)
+    try:
+        content = write_network(result, choice.format, choice.table, choice.decimal)
+    except ValueError as error:
+        raise NoSuchFileError(str(error)) from None
+    return Download(content, [note.code for note in result.notes])
 
 
 _JSON_COST_S_PER_BYTE, _COLUMNS_COST_S_PER_BYTE = 1e-7, 5e-7
@@ -50,4 +76,11 @@ RESULT_FILES = {
     ),
     SweepWork.kind: ResultFiles(_sweep, ("json", "csv"), _COLUMNS_COST_S_PER_BYTE),
     SitesWork.kind: ResultFiles(_sites, ("json", "csv", "geojson"), _COLUMNS_COST_S_PER_BYTE),
+    NetworkWork.kind: ResultFiles(
+        _network,
+        ("json", "csv", "geojson"),
+        _JSON_COST_S_PER_BYTE,
+        is_stored_as_json=True,
+        has_tables=True,
+    ),
 }

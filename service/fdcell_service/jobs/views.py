@@ -1,12 +1,20 @@
 """Jobs as clients see them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, datetime
 
 from fdcell.links.simulation.work import PointSoFar, SimulationWork, points_so_far
+from fdcell.networks.answers.results import SchemeResult
+from fdcell.networks.work import NetworkWork, schemes_so_far
 from fdcell.results.answers import Note, Output
 from fdcell_worker.jobs import Jobs
 from fdcell_worker.records import JobRecord, JobStatus
+
+ESTIMATES_OF_KIND: dict[str, Callable[[Iterable[bytes]], Sequence[PointSoFar | SchemeResult]]] = {
+    SimulationWork.kind: points_so_far,
+    NetworkWork.kind: schemes_so_far,
+}
+"""How to read the stored estimates, for each kind of job that has some."""
 
 _NO_WORKER = Note(
     code="no_worker",
@@ -25,18 +33,18 @@ class JobLinks(Output):
 
 
 class Job(Output):
-    """A simulation, a sweep or a list of sites on the workers."""
+    """A simulation, a sweep, a list of sites or a network study on the workers."""
 
     id: str
     kind: str
-    """`simulation`, `sweep` or `sites`. A later release may add others."""
+    """`simulation`, `sweep`, `sites` or `network`. A later release may add others."""
     status: JobStatus
     progress: float
-    """From 0 to 1. With `half_width`, it is measured against the trials that seem to be needed."""
+    """From 0 to 1. With `half_width`, it is measured against the draws that seem to be needed."""
     time_left_s: float | None
     """Extrapolated from the progress so far; null before there is any."""
     seed: int
-    """A simulation's seed; 0 for other kinds, which draw nothing."""
+    """The seed of a simulation or a network study; 0 for other kinds, which draw nothing."""
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -44,8 +52,9 @@ class Job(Output):
     """When the job and its result are forgotten; null until the job ends."""
     error: str | None
     """Why the job failed."""
-    estimates: list[PointSoFar]
-    """A simulation's estimates so far. Empty for other kinds, and in lists of jobs."""
+    estimates: list[PointSoFar | SchemeResult]
+    """The estimates so far: one for each point of a simulation, or for each scheme of a network
+    study. Empty for other kinds, and in lists of jobs."""
     notes: list[Note]
     links: JobLinks
 
@@ -65,7 +74,7 @@ def _moment(time_s: float | None) -> datetime | None:
 def record_view(
     record: JobRecord,
     prefix: str,
-    estimates: Sequence[PointSoFar] = (),
+    estimates: Sequence[PointSoFar | SchemeResult] = (),
     *,
     now_s: float | None = None,
     has_worker: bool = True,
@@ -99,10 +108,9 @@ def job_view(jobs: Jobs, record: JobRecord, prefix: str) -> Job:
     """One job, with its estimates so far."""
     store = jobs.store
     has_worker = record.status.is_final or store.worker_processes() > 0
-    estimates = store.estimates(record) if record.kind == SimulationWork.kind else []
-    return record_view(
-        record, prefix, points_so_far(estimates), now_s=store.now_s(), has_worker=has_worker
-    )
+    read = ESTIMATES_OF_KIND.get(record.kind)
+    estimates = read(store.estimates(record)) if read else []
+    return record_view(record, prefix, estimates, now_s=store.now_s(), has_worker=has_worker)
 
 
 def job_page(jobs: Jobs, owner: str, limit: int, cursor: int | None, prefix: str) -> JobPage:

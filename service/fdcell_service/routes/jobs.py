@@ -10,7 +10,8 @@ from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 
 from fdcell import Simulation, Sites, Sweep
-from fdcell.links.simulation.work import SimulationWork
+from fdcell.networks.answers.files import NetworkTable
+from fdcell.networks.answers.results import Network
 from fdcell.results.files import FileFormat
 from fdcell_service.http import problems
 from fdcell_service.http.downloads import (
@@ -23,8 +24,8 @@ from fdcell_service.http.downloads import (
 from fdcell_service.http.guard import GuardedRoute
 from fdcell_service.jobs.gateway import JobGateway
 from fdcell_service.jobs.own_job import RECHECK_S, JobInPath, OwnJob, WaitSeconds, path_prefix
-from fdcell_service.jobs.results import RESULT_FILES
-from fdcell_service.jobs.views import Job, JobPage, job_page, job_view
+from fdcell_service.jobs.results import RESULT_FILES, FileChoice, NoSuchFileError
+from fdcell_service.jobs.views import ESTIMATES_OF_KIND, Job, JobPage, job_page, job_view
 from fdcell_service.routes import submissions
 from fdcell_service.routes.sites import FILE_RESPONSES
 from fdcell_worker.jobs import Jobs
@@ -32,6 +33,9 @@ from fdcell_worker.records import JobRecord, JobStatus, result_field
 
 _MIN_EVENT_GAP_S = 0.2
 _LAST_EVENT_ID = "end"
+_TABLE_QUERY = Query(
+    description="For a network study: what a CSV or GeoJSON file holds. By default, its sites."
+)
 
 router = APIRouter(
     prefix="/v1",
@@ -70,7 +74,7 @@ def _check_succeeded(record: JobRecord) -> None:
     if record.status != JobStatus.SUCCEEDED:
         advice = "Poll it, or send Prefer: wait=30 to its status route."
         if record.status.is_final:
-            has_estimates = record.kind == SimulationWork.kind
+            has_estimates = record.kind in ESTIMATES_OF_KIND
             kept = (
                 "Its estimates so far are in its status." if has_estimates else "Submit it again."
             )
@@ -89,7 +93,8 @@ async def _stored_result(gateway: JobGateway, record: JobRecord) -> bytes:
 
 @router.get(
     "/jobs/{id}/result",
-    response_model=Simulation | Sites | Sweep,  # a generated client takes the first that fits
+    # A generated client takes the first that fits.
+    response_model=Simulation | Sites | Sweep | Network,
     responses=FILE_RESPONSES
     | _NOT_FOUND
     | problems.documented(problems.NoResultError, problems.BusyError),
@@ -99,8 +104,9 @@ async def get_job_result(
     job: JobInPath,
     decimal: CsvDecimal,
     chosen: Annotated[FileFormat | None, FORMAT_QUERY] = None,
+    table: Annotated[NetworkTable | None, _TABLE_QUERY] = None,
 ) -> Response:
-    """A succeeded job's result, as JSON, CSV or, for sites, GeoJSON.
+    """A succeeded job's result, as JSON, CSV or, for sites and network studies, GeoJSON.
 
     Equal requests give equal bodies. A sweep's or a site list's is that of its direct route.
     """
@@ -116,13 +122,19 @@ async def get_job_result(
         raise problems.InvalidError.at(
             "", f"format must be {formats} for a {record.kind} job.", code="unknown_choice"
         )
+    if table and not files.has_tables:
+        raise problems.InvalidError.at("", f"A {record.kind} job has one table: leave out table.")
     stored = await _stored_result(job.gateway, record)
-    if file_format == "json" and files.is_stored_as_json:
+    if file_format == "json" and files.is_stored_as_json and not table:
         return Response(stored, media_type=MEDIA_TYPES["json"], headers={"Vary": "Accept"})
-    download: Download = await request.app.state.compute.run(
-        partial(files.render, stored, file_format, decimal), files.cost_per_byte_s * len(stored)
-    )
-    return download.response(f"{record.kind}-{job.id}", file_format)
+    render = partial(files.render, stored, FileChoice(file_format, decimal, table))
+    try:
+        download: Download = await request.app.state.compute.run(
+            render, files.cost_per_byte_s * len(stored)
+        )
+    except NoSuchFileError as error:
+        raise problems.InvalidError.at("", str(error)) from None
+    return download.response("-".join(filter(None, [record.kind, job.id, table])), file_format)
 
 
 async def _job_with_events(

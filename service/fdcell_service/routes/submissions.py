@@ -1,19 +1,23 @@
 """The routes that start jobs."""
 
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from fastapi import APIRouter, Depends, Header, Request, Response
+from pydantic import BaseModel
 
 from fdcell.links.questions.sweep import SweepRequest, SweepWork
 from fdcell.links.simulation.budget import planning_cost_s
 from fdcell.links.simulation.request import SimulationRequest
 from fdcell.links.simulation.work import SimulationWork
+from fdcell.networks.work import NetworkWork
 from fdcell.site_lists.request import SitesRequest
 from fdcell.work import Order, OverBudgetError
-from fdcell_service.compute.site_bodies import SITE_LIST, order_and_cost_s
+from fdcell_service.compute.lanes import INLINE_COST_S
+from fdcell_service.compute.site_bodies import NETWORK, SITE_LIST, SiteBody, order_and_cost_s
 from fdcell_service.examples.requests import body_with_examples
 from fdcell_service.http import problems
 from fdcell_service.http.guard import GuardedRoute
@@ -21,11 +25,16 @@ from fdcell_service.jobs.gateway import JobGateway
 from fdcell_service.jobs.own_job import OwnJob, WaitSeconds, path_prefix
 from fdcell_service.jobs.views import Job, job_view, record_view
 from fdcell_service.routes.costs import check_job_cost
-from fdcell_service.routes.site_bodies import read_site_body, run_on_body
+from fdcell_service.routes.site_bodies import body_spec, read_site_body, run_on_body
 from fdcell_service.routes.sites import SITES_BODY
 from fdcell_worker.jobs import IdempotencyConflictError
 from fdcell_worker.records import ChunkId, JobRecord
 from fdcell_worker.store import TooManyJobsError
+
+_STUDY_PLANNING_COST_PER_BYTE_S = 2e-6
+"""It only picks the lane. To refit it, time the order for a long list of the shortest sites."""
+
+_Study = TypeVar("_Study", bound=BaseModel)
 
 router = APIRouter(
     route_class=GuardedRoute,
@@ -108,6 +117,27 @@ async def _submission(
 Submission = Annotated[_Submission, Depends(_submission)]
 
 
+@contextmanager
+def _within_budget() -> Iterator[None]:
+    try:
+        yield
+    except OverBudgetError as error:
+        raise problems.InvalidError.at(
+            f"/{error.field}", error.detail, code="too_costly_for_a_job"
+        ) from None
+
+
+async def _order_study(
+    request: Request, kind: SiteBody[_Study], plan: Callable[[_Study, float], Order]
+) -> Order:
+    """Even a short body can take long to plan, so this is always done in a helper process."""
+    body = await read_site_body(request, kind)
+    work = partial(kind.order, plan, request.app.state.settings.max_job_cost_s)
+    cost_s = INLINE_COST_S + _STUDY_PLANNING_COST_PER_BYTE_S * len(body)
+    with _within_budget():
+        return await run_on_body(request, work, body, cost_s)
+
+
 @router.post("/simulations", status_code=202)
 async def submit_simulation(
     request: Request,
@@ -117,12 +147,8 @@ async def submit_simulation(
     """Start a Monte Carlo simulation. Follow `links.self`, then read `links.result`."""
     state = request.app.state
     plan = partial(SimulationWork.order, body, state.settings.max_job_cost_s)
-    try:
+    with _within_budget():
         order = await state.compute.run(plan, planning_cost_s(body))
-    except OverBudgetError as error:
-        raise problems.InvalidError.at(
-            f"/{error.field}", error.detail, code="too_costly_for_a_job"
-        ) from None
     return await submission.start(order)
 
 
@@ -144,3 +170,13 @@ async def submit_sites(request: Request, submission: Submission) -> Job:
     order, cost_s = await run_on_body(request, order_and_cost_s, body)
     check_job_cost(request, SitesRequest, cost_s)
     return await submission.start(order)
+
+
+@router.post("/networks", status_code=202, openapi_extra=body_spec(NETWORK, "networks"))
+async def submit_network(request: Request, submission: Submission) -> Job:
+    """Start a study of what every user of a network gets under each duplex scheme.
+
+    Follow `links.self`, then read `links.result`. Its sites and its map also come as CSV and
+    GeoJSON. `/v1/sites/import` makes a list of sites from a file.
+    """
+    return await submission.start(await _order_study(request, NETWORK, NetworkWork.order))
