@@ -17,3 +17,8 @@ Samples = NDArray[Any]
 def nullable(values: Array) -> list[float | None]:
     """Plain floats, with None for NaN and infinity."""
     return [value if math.isfinite(value) else None for value in values.tolist()]
+
+
+def rounded(values: Floats, digits: int = 5) -> list[float | None]:
+    """Plain floats of this many significant digits, with None for NaN."""
+    return [None if math.isnan(v) else float(f"{v:.{digits}g}") for v in values.tolist()]

@@ -31,7 +31,10 @@ class Line(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """What a link's loss depends on, besides its length."""
+    """What a link's loss depends on, besides its length.
+
+    For many links at once the heights are arrays, so a law takes NumPy's functions of them.
+    """
 
     carrier_ghz: float
     bs_height_m: float
@@ -54,6 +57,8 @@ class StandardLaw(NamedTuple):
     stated_for_m: tuple[float, float]
     """The lengths of link that the standard covers."""
     indoors: bool
+    has_buildings: bool = False
+    """Whether users may stand in buildings, behind the walls of `buildings.py`."""
 
 
 def _street_los(ends: Ends) -> list[Line]:
@@ -61,7 +66,7 @@ def _street_los(ends: Ends) -> list[Line]:
     carrier_ghz, bs_m, node_m = ends
     breakpoint_m = 4 * (bs_m - 1) * (node_m - 1) * carrier_ghz / _LIGHT_M_PER_NS
     near_db = 32.4 + 20 * math.log10(carrier_ghz)
-    far_db = near_db - 9.5 * math.log10(breakpoint_m**2 + (bs_m - node_m) ** 2)
+    far_db = near_db - 9.5 * np.log10(breakpoint_m**2 + (bs_m - node_m) ** 2)
     return [Line(near_db, 21), Line(far_db, 40)]
 
 
@@ -116,6 +121,7 @@ STANDARD_LAWS = {
         bs_height_m=10,
         stated_for_m=(10, 5000),
         indoors=False,
+        has_buildings=True,
     ),
     "indoor_open": _OPEN_OFFICE,
     "indoor_mixed": _OPEN_OFFICE._replace(
