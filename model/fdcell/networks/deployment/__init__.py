@@ -1,0 +1,1 @@
+"""Where the cells and their users stand."""
