@@ -19,6 +19,8 @@ from fdcell.links.questions.throughput import Throughput, throughput
 from fdcell.links.questions.verdict import Verdict, verdict
 from fdcell.links.simulation.in_process import simulate
 from fdcell.links.simulation.results import Simulation
+from fdcell.networks.answers.results import Network
+from fdcell.networks.in_process import network
 from fdcell.site_files.reading import read_sites
 from fdcell.site_files.results import SiteImport
 from fdcell.site_lists.request import sites
@@ -29,6 +31,7 @@ __version__ = "0.2.0"
 __all__ = [
     "Axis",
     "Bounds",
+    "Network",
     "PathLoss",
     "Receivers",
     "Scenario",
@@ -43,6 +46,7 @@ __all__ = [
     "Throughput",
     "Verdict",
     "bounds",
+    "network",
     "path_loss",
     "read_sites",
     "receivers",

@@ -7,7 +7,7 @@ is bytes, so that any process can take any step.
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import ClassVar, NamedTuple
 
 from pydantic import BaseModel
@@ -88,3 +88,14 @@ class SeparateChunks(Work):
 
     def merge(self, run: int, so_far: bytes | None, chunk: bytes) -> Merged:  # noqa: ARG002
         return Merged(chunk, size=1, expected_size=1)
+
+
+def finished_runs(work: Work, advance_to: Callable[[float], object]) -> Iterator[bytes]:
+    """Do the work in this process. `advance_to` is told the share that is done after each chunk."""
+    for run in range(work.run_count):
+        merged, number = None, 0
+        while merged is None or merged.size != merged.expected_size:
+            merged = work.merge(run, merged.content if merged else None, work.compute(run, number))
+            number += 1
+            advance_to((run + merged.size / merged.expected_size) / work.run_count)
+        yield merged.content

@@ -44,12 +44,18 @@ assert pair.summary.percentiles[metric].p50 < site.uplink_sinr_p20_db - 1
 """
 
 
+def run_on_a_changed_copy(directory, entries, program):
+    package = shutil.copytree(Path(fdcell.__file__).parent, directory / "fdcell")
+    for name, opening, entry in entries:
+        source = package / name
+        assert opening in source.read_text()
+        source.write_text(source.read_text().replace(opening, opening + entry))
+    subprocess.run([sys.executable, "-c", program], cwd=directory, check=True)
+
+
 def test_a_new_law_and_a_new_metric_work_everywhere(tmp_path):
-    package = shutil.copytree(Path(fdcell.__file__).parent, tmp_path / "fdcell")
-    for name, opening, entry in (
+    entries = [
         ("propagation/standard.py", "\nSTANDARD_LAWS = {", NEW_LAW),
         ("links/metrics/definitions.py", "\nCELL_METRICS: dict[str, Metric] = {", NEW_METRIC),
-    ):
-        source = package / name
-        source.write_text(source.read_text().replace(opening, opening + entry))
-    subprocess.run([sys.executable, "-c", PROGRAM], cwd=tmp_path, check=True)
+    ]
+    run_on_a_changed_copy(tmp_path, entries, PROGRAM)
