@@ -219,6 +219,7 @@ def test_the_503_has_our_words_and_the_log_has_those_of_redis(system, code):
 
 
 def test_an_acl_without_the_channel_is_not_ready(system):
+    system.client.result(system.client.submit(trials=32))  # so the worker is not still reconnecting
     with acl(system.server, "resetchannels"):
         detail = problem(system.client.get("/readyz"), 503)["detail"]
         assert "the channel fdcell:changes" in detail
