@@ -8,11 +8,33 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the service does
 
 import numpy as np
 
-from benchmarks import analysis, costs, coverage, jobs, load, recovery, simulation, sites
+from benchmarks import (
+    analysis,
+    costs,
+    coverage,
+    jobs,
+    load,
+    network_coverage,
+    networks,
+    recovery,
+    simulation,
+    sites,
+)
 
 BENCHMARKS = {
     module.__name__.rpartition(".")[2]: module.run
-    for module in (analysis, sites, costs, simulation, coverage, jobs, load, recovery)
+    for module in (
+        analysis,
+        sites,
+        costs,
+        simulation,
+        coverage,
+        networks,
+        network_coverage,
+        jobs,
+        load,
+        recovery,
+    )
 }
 
 if __name__ == "__main__":
