@@ -10,11 +10,11 @@ from scipy.spatial import cKDTree
 
 from fdcell.inputs.site import Site
 from fdcell.numerics.arrays import Array, Indices
+from fdcell.numerics.projection import earth_centred_m
 
 LEAF_SITES = 32
 """The most sites in a leaf of the tree. Larger leaves mean fewer steps, and more work in each.
 `scripts/benchmark costs` shows the effect of a change."""
-_WGS84_RADIUS_M, _WGS84_FLATTENING = 6_378_137.0, 1 / 298.257223563
 _MEAN_RADIUS_M = 6_371_008.8
 _TIE_CANDIDATES = 8
 """So many neighbours are looked up at once. It changes no answer: where they all tie, a slower
@@ -28,12 +28,9 @@ def _on_the_ellipsoid(latitude: Array, longitude: Array) -> tuple[Array, Array]:
     """Earth-centred positions as (site, 3), and the directions east and north as (site, 2, 3)."""
     sin_lat, cos_lat = np.sin(np.radians(latitude)), np.cos(np.radians(latitude))
     sin_lon, cos_lon = np.sin(np.radians(longitude)), np.cos(np.radians(longitude))
-    eccentricity_2 = _WGS84_FLATTENING * (2 - _WGS84_FLATTENING)
-    normal_m = _WGS84_RADIUS_M / np.sqrt(1 - eccentricity_2 * sin_lat**2)
-    position = normal_m * [cos_lat * cos_lon, cos_lat * sin_lon, (1 - eccentricity_2) * sin_lat]
     east = [-sin_lon, cos_lon, np.zeros_like(sin_lon)]
     north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
-    return np.ascontiguousarray(position.T), np.array([east, north]).transpose(2, 0, 1)
+    return earth_centred_m(longitude, latitude), np.array([east, north]).transpose(2, 0, 1)
 
 
 class Layout:
