@@ -69,6 +69,12 @@ STUDIES = {
         "downlink_load": 0.9,
         "uplink_load": 0.8,
     },
+    "a hall of 64 cells, lightly loaded": {
+        "scenario": STREET | antennas(4, 4, 2) | {"propagation": "indoor_open"},
+        "sites": [{"x_m": 20 * i, "y_m": 20 * j} for i in range(8) for j in range(8)],
+        "downlink_load": 0.15,
+        "schemes": ["DU", "F"],
+    },
     "no downlink load": {"scenario": STREET | antennas(2, 2, 1), "sites": FIVE, "downlink_load": 0},
     "no uplink load": {"scenario": STREET | antennas(2, 2, 1), "sites": FIVE, "uplink_load": 0},
     "heavy leakage and odd shares": {
