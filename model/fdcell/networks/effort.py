@@ -10,7 +10,8 @@ from typing import NamedTuple, Self
 from fdcell.inputs.radio import HOPS
 from fdcell.networks.rates.hearing import heard_portions
 from fdcell.networks.rates.situations import Situation
-from fdcell.networks.rates.user_rates import receiver_thresholds
+from fdcell.networks.rates.survey import near_cell_count
+from fdcell.networks.rates.thresholds import receiver_thresholds
 from fdcell.networks.request import DEFAULT_HALF_WIDTH, StudyRequest
 
 # At the default width. A narrower one raises these, so that the survey's error shrinks with it.
@@ -32,6 +33,8 @@ _SURVEY_S, _SURVEYED_LINK_S = 0.02, 3.5e-8
 _USER_S, _USER_CELL_S, _USER_STAND_IN_S = 2e-5, 5e-7, 1.2e-6
 _TERM_S, _TERM_PAIR_S = 1.2e-8, 1.0e-9
 """For each threshold of each portion that a user hears: by term, and by pair of terms."""
+_FITTED_NEAR_CELLS = 18
+"""Those two are for this many near cells."""
 _PAIRED_TERMS = 48
 """Beyond this many terms, the FFT keeps their pairs from counting."""
 
@@ -73,6 +76,7 @@ class Effort(NamedTuple):
                 len(heard_portions(hop, s.crowds, None)) for s in distinct if s.hop == hop
             )
             per_term_s = _TERM_S + _TERM_PAIR_S * min(terms, _PAIRED_TERMS)
+            per_term_s *= min(near_cell_count(request, hop), local_cells) / _FITTED_NEAR_CELLS
             user_s += portions * len(thresholds.offsets) * terms * per_term_s
         per_cell = _CHUNK_USERS_PER_CELL if core_cells == local_cells else 2 * _FEWEST_PER_CELL
         users = max(_CHUNK_USERS, per_cell * core_cells) * max(fineness, 1)

@@ -26,7 +26,8 @@ from fdcell.networks.rates.situations import (
     services_of,
 )
 from fdcell.networks.rates.survey import Survey
-from fdcell.networks.rates.user_rates import UserRates, block_size, blocks_of, receiver_thresholds
+from fdcell.networks.rates.thresholds import receiver_thresholds
+from fdcell.networks.rates.user_rates import UserRates, block_size, blocks_of
 from fdcell.networks.request import StudyRequest
 from fdcell.networks.schemes import MixedScheme
 from fdcell.networks.statistics.findings import Comparison

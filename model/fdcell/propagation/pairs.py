@@ -1,7 +1,7 @@
 """A law between many pairs of ends at once, each at its own heights, in single precision."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, reduce
 from typing import Any, NamedTuple
 
@@ -26,6 +26,15 @@ class PairState(NamedTuple):
     """ln of the median power gain."""
     sigma: Floats | float
     """The standard deviation of ln gain, from shadowing."""
+
+    def changed(self, change: Callable[[Floats], Floats]) -> "PairState":
+        """With each member that is an array changed alike."""
+        members: list[Any] = [m if np.isscalar(m) else change(np.asarray(m)) for m in self]
+        return PairState(*members)
+
+    def rows(self, which: Indices) -> "PairState":
+        """Some rows of a table of links, which may repeat."""
+        return self.changed(lambda member: member if len(member) == 1 else member[which])
 
 
 class Heights(NamedTuple):
@@ -113,14 +122,3 @@ def draw_log_gains(states: Sequence[PairState], rng: np.random.Generator) -> Flo
     in_sight = bits[size : 2 * size].reshape(shape) < first.probability * _LEVELS - 0.5
     drawn += in_sight * (first.log_gain + first.sigma * normal - drawn)
     return drawn
-
-
-def log_moment(states: Sequence[PairState], power: int) -> Floats:
-    """Ln of the mean of each link's gain to this power, over its state and shadowing."""
-    logs = [power * log_gain + (power * sigma) ** 2 / 2 for _, log_gain, sigma in states]
-    largest: Floats = reduce(np.maximum, logs)
-    mean = sum(
-        state.probability * np.exp(log - largest) for state, log in zip(states, logs, strict=True)
-    )
-    moment: Floats = largest + np.log(np.maximum(mean, np.finfo(np.float32).tiny))
-    return moment

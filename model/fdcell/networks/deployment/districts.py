@@ -2,7 +2,8 @@
 
 A district has a *core*, whose users it reports, inside a halo of the nearest other sites. Together
 those are its *local* sites, and every link among them is drawn. All further sites enter through
-the mean interference of a weighted sample of them. A short list is one core with nothing around.
+a weighted sample of them, and no user attaches to them.
+A short list is one core with nothing around.
 """
 
 from functools import cached_property
@@ -96,7 +97,17 @@ class District:
         users, places_m = self._request.users, self.cells.places_m
         if spacing_m := self._request.spacing_m:
             return grid_ground(places_m, spacing_m, users.min_distance_m or 0)
-        return ground_around(places_m, users.range_m or 0, users.min_distance_m or 0, self.area)
+        # The next sites are there to keep the halo's ground from spreading over theirs.
+        next_sites = self._far[:MOST_LOCAL_SITES]
+        next_sites = next_sites[self._distance_m[next_sites] <= 2 * _WIDEST_M]
+        with_next_m = np.vstack([places_m, self.flat_map.to_metres(self._masts.given[next_sites])])
+        return ground_around(
+            with_next_m,
+            users.range_m or 0,
+            users.min_distance_m or 0,
+            self.area,
+            homes=len(places_m),
+        )
 
     @cached_property
     def site_areas_m2(self) -> Array:

@@ -79,10 +79,19 @@ def _triangles(regions: Any, sites: Indices, places_m: Array, min_distance_m: fl
 
 
 def ground_around(
-    places_m: Array, range_m: float, min_distance_m: float, area: shapely.Geometry | None
+    places_m: Array,
+    range_m: float,
+    min_distance_m: float,
+    area: shapely.Geometry | None,
+    homes: int | None = None,
 ) -> Ground:
-    """What is within `range_m` of a site, `min_distance_m` from all, and inside any `area`."""
+    """What is within `range_m` of a site, `min_distance_m` from all, and inside any `area`.
+
+    With `homes`, it is only what lies nearest to one of the first that many sites.
+    """
     regions, sites = _nearest_regions(places_m, range_m)
+    if homes is not None:
+        regions, sites = regions[sites < homes], sites[sites < homes]
     regions = shapely.intersection(regions, _discs(places_m[sites], range_m))
     if area is not None:
         parts, region = shapely.get_parts(shapely.intersection(regions, area), return_index=True)

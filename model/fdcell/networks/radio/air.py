@@ -18,7 +18,7 @@ from fdcell.networks.request import StudyRequest
 from fdcell.numerics.arrays import Floats, Indices
 from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.propagation import STANDARD_LAWS, buildings
-from fdcell.propagation.pairs import Heights, PairLaw, PairState, draw_log_gains, log_moment
+from fdcell.propagation.pairs import Heights, PairLaw, PairState, draw_log_gains
 
 _P0_BANDWIDTH_MHZ = 0.36
 _LEAST_SHARE_BETWEEN_SITES = 0.01
@@ -39,20 +39,14 @@ class CellLinks(NamedTuple):
         """The ln gains as (point, cell)."""
         return self.cells.by_cell(draw_log_gains(self.states, rng)) + self.log_fixed_gain
 
-    def log_moment(self, power: int) -> Floats:
-        """Ln of the mean of each gain to this power."""
-        return self.cells.by_cell(log_moment(self.states, power)) + power * self.log_fixed_gain
+    def cell_states(self) -> list[PairState]:
+        """The states as (point, cell), with the fixed gains in their medians."""
+        by_cell = (state.changed(self.cells.by_cell) for state in self.states)
+        return [state._replace(log_gain=state.log_gain + self.log_fixed_gain) for state in by_cell]
 
     def rows(self, which: Indices) -> "CellLinks":
-        """The links of some points, which may repeat. It is for links between sites."""
-        states = tuple(
-            PairState(
-                probability if isinstance(probability, float) else probability[which],
-                log_gain[which],
-                sigma,
-            )
-            for probability, log_gain, sigma in self.states
-        )
+        """The links of some points, which may repeat."""
+        states = tuple(state.rows(which) for state in self.states)
         return CellLinks(states, self.log_fixed_gain[which], self.cells)
 
 

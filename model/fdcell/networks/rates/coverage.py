@@ -31,7 +31,8 @@ def coverage_db(survey: Survey, surveyed: Indices) -> tuple[Floats, Floats, Arra
     others[np.arange(len(picked)), attached.cell] = 0
     heard = others.sum(axis=1) + over_signal(survey.air.log_noise("downlink"))[:, 0]
     if far := survey.far:
-        log_means = survey.air.access(attached.users, far.cells).log_moment(1) + far.cells.log_power
-        heard = heard + over_signal(log_means) @ far.weights
+        for chance, log_gain, sigma in survey.air.access(attached.users, far.cells).cell_states():
+            log_means = log_gain + sigma**2 / 2 + far.cells.log_power
+            heard = heard + (chance * over_signal(log_means)) @ far.weights
     loss_db = attached.log_coupling_gain / -NEPERS_PER_DB
     return loss_db, np.log(heard) / -NEPERS_PER_DB, survey.weight_m2[picked] * stride

@@ -1,7 +1,7 @@
 """What each of some receivers has around it, in each direction: every transmitter's mean power."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -10,26 +10,45 @@ import numpy as np
 from fdcell.inputs.radio import HopName
 from fdcell.networks.rates.counts import Bins
 from fdcell.networks.rates.situations import Emission, Members
-from fdcell.networks.rates.survey import Attached, Survey
+from fdcell.networks.rates.survey import FAINTEST_BIN, Attached, Survey, near_cell_count
 from fdcell.networks.rates.thresholds import BIN
 from fdcell.numerics.arrays import Floats, Indices
-from fdcell.propagation.pairs import PairState, log_moment
+from fdcell.propagation.pairs import PairState
 
 
 class Histogram(NamedTuple):
-    """Other users' median burdens at the first threshold, as (..., receiver, bin)."""
+    """Interferers' median burdens at the first threshold, as (..., receiver, bin)."""
 
     chances: Floats
-    sigma: float
+    sigma: float = 0.0
     """The shadowing that is still to be averaged over."""
 
 
 class Window(NamedTuple):
     """Where each receiver's thresholds start."""
 
+    log_scale: Floats
+    """Adding this to a ln power gives its ln burden at the first threshold."""
     level: Indices
-    """The noise's ln burden at the first, in `BIN`s."""
+    """The noise's ln burden there, in `BIN`s."""
     bins: Bins
+
+    def histograms(self, log_powers: Floats, *chances: Floats | float) -> list[Floats]:
+        """Of (..., receiver, interferer) powers, once for each weighting of them."""
+        size, shape = self.bins.size, log_powers.shape[:-1]
+        shift = self.log_scale[:, None] / BIN + (0.5 - self.bins.lowest)
+        starts = np.arange(np.prod(shape)).reshape(*shape, 1) * size
+        bins = starts + np.clip(log_powers * (1 / BIN) + shift, 0, size - 1).astype(np.intp)
+        weightings = (np.broadcast_to(each, bins.shape).ravel() for each in chances)
+        summed = (np.bincount(bins.ravel(), each, starts.size * size) for each in weightings)
+        return [each.astype(np.float32).reshape(*shape, size) for each in summed]
+
+
+class Crowded(NamedTuple):
+    """Many cells in one histogram, each counted by its chance; and by its chance squared."""
+
+    once: Histogram
+    squared: Histogram
 
 
 class Surroundings(ABC):
@@ -37,9 +56,19 @@ class Surroundings(ABC):
 
     hop: ClassVar[HopName]
 
-    def __init__(self, survey: Survey, attached: Attached) -> None:
+    def __init__(self, survey: Survey, attached: Attached, rng: np.random.Generator) -> None:
         self.survey, self.attached, self._air = survey, attached, survey.air
         self.log_noise = survey.air.log_noise(self.hop)
+        self._far_states: dict[HopName, Sequence[PairState]] = {}
+        if far := survey.far:
+            shape = len(attached.cell), far.cells.count
+            self._far_senders = far.senders[rng.integers(len(far.senders), size=shape)]
+            for sending, states in self._far_links().items():
+                normal = rng.standard_normal(shape, np.float32)
+                self._far_states[sending] = [
+                    PairState(chance, log_gain + sigma * normal, 0.0)
+                    for chance, log_gain, sigma in states
+                ]
 
     @abstractmethod
     def log_signal(self, band_share: float) -> Floats:
@@ -62,12 +91,22 @@ class Surroundings(ABC):
     @abstractmethod
     def other_users(
         self, members: Members, emission: Emission, window: Window
-    ) -> Iterator[Histogram]:
-        """The mean number of users in each bin, from all other local cells."""
+    ) -> Iterator[Crowded]:
+        """The users of all other local cells."""
 
     @abstractmethod
-    def far_log_gain_moment(self, sending: HopName, power: int) -> Floats:
-        """Ln E[gain^power] from the far base stations or users, as (receiver, far cell)."""
+    def _far_links(self) -> dict[HopName, Sequence[PairState]]:
+        """As (receiver, far cell), by the direction that the far cell sends in."""
+
+    def far_powers(self, members: Members, emission: Emission) -> Iterator[tuple[Floats, Floats]]:
+        """For each state, the far cells' ln powers, and the mean number that each stands for."""
+        if not (far := self.survey.far):
+            return
+        log_sent, activity = far.cells.log_power, far.activity(members, emission)
+        if emission.hop == "uplink":
+            log_sent = self.survey.log_emissions(emission.band_share)[self._far_senders]
+        for chance, log_gain, _ in self._far_states[emission.hop]:
+            yield log_gain + log_sent, chance * activity
 
 
 class UplinkSurroundings(Surroundings):
@@ -76,7 +115,7 @@ class UplinkSurroundings(Surroundings):
     hop = "uplink"
 
     def __init__(self, survey: Survey, attached: Attached, rng: np.random.Generator) -> None:
-        super().__init__(survey, attached)
+        super().__init__(survey, attached, rng)
         self._log_gains = survey.between_sites.rows(attached.cell).draw(rng)
 
     def log_signal(self, band_share: float) -> Floats:
@@ -93,11 +132,11 @@ class UplinkSurroundings(Surroundings):
 
     def _histogram(self, table: Floats, rows: Indices, window: Window) -> Histogram:
         """From rows of a table of the chance of reaching each bin above the noise."""
-        first = window.bins.lowest - window.level - self.survey.first_bin
+        first = window.bins.lowest - window.level - FAINTEST_BIN
         bins = np.clip(first[:, None] + np.arange(window.bins.size), 0, table.shape[-1] - 1)
         chances = table.take(rows[..., None] * table.shape[-1] + bins)
         chances[..., :-1] -= chances[..., 1:]
-        return Histogram(chances, 0.0)
+        return Histogram(chances)
 
     def near_users(self, band_share: float, window: Window) -> Iterator[Histogram]:
         table = self.survey.heard_at_cells(band_share)
@@ -107,13 +146,15 @@ class UplinkSurroundings(Surroundings):
 
     def other_users(
         self, members: Members, emission: Emission, window: Window
-    ) -> Iterator[Histogram]:
-        yield self._histogram(
-            self.survey.heard_beyond(members, emission), self.attached.cell, window
-        )
+    ) -> Iterator[Crowded]:
+        tables = self.survey.heard_beyond(members, emission)
+        yield Crowded(*(self._histogram(table, self.attached.cell, window) for table in tables))
 
-    def far_log_gain_moment(self, sending: HopName, power: int) -> Floats:
-        return self.survey.far_log_gain_moments[sending, power][self.attached.cell]
+    def _far_links(self) -> dict[HopName, Sequence[PairState]]:
+        return {
+            sending: [state.rows(self.attached.cell) for state in states]
+            for sending, states in self.survey.far_at_cells.items()
+        }
 
 
 class _UserLinks(NamedTuple):
@@ -130,11 +171,11 @@ class DownlinkSurroundings(Surroundings):
     hop = "downlink"
 
     def __init__(self, survey: Survey, attached: Attached, rng: np.random.Generator) -> None:
-        super().__init__(survey, attached)
+        self._hearers = attached.users.take(np.s_[:, None])
+        super().__init__(survey, attached, rng)
         _, groups, members = survey.stand_ins[1].shape
         self._group = rng.integers(groups, size=len(attached.cell))
         self._member = rng.integers(members, size=len(attached.cell))
-        self._hearers = attached.users.take(np.s_[:, None])
 
     def log_signal(self, band_share: float) -> Floats:  # noqa: ARG002
         return self.attached.log_coupling_gain + self.survey.cells.log_power[self.attached.cell]
@@ -150,13 +191,13 @@ class DownlinkSurroundings(Surroundings):
             east_m - self._hearers.east_m, north_m - self._hearers.north_m
         )
         nearness = -(offsets_m[0] ** 2 + offsets_m[1] ** 2)
-        return self.survey.own_site_then_best(self.attached.cell, nearness)
+        count = near_cell_count(self.survey.request, self.hop)
+        return self.survey.own_site_then_best(self.attached.cell, nearness, count)
 
     def _links(self, *chosen: Indices) -> _UserLinks:
         users, log_coupling_gain = self.survey.stand_ins
-        senders = users.take(chosen)
         return _UserLinks(
-            self._air.between_users(self._hearers, senders), log_coupling_gain[chosen]
+            self._air.between_users(self._hearers, users.take(chosen)), log_coupling_gain[chosen]
         )
 
     @cached_property
@@ -169,43 +210,30 @@ class DownlinkSurroundings(Surroundings):
         members = (self._member[:, None] + cells) % self.survey.stand_ins[1].shape[-1]
         return self._links(cells, self._group[:, None], members)
 
-    def _histograms(
-        self, links: _UserLinks, band_share: float, weights: Floats | float, window: Window
-    ) -> Iterator[Histogram]:
-        count, shape = window.bins.size, links.log_coupling_gain.shape[:-1]
-        shift = window.level[:, None] + (0.5 - window.bins.lowest - self.log_noise / BIN)
-        shift = self._air.log_user_density(
-            links.log_coupling_gain, band_share
-        ) / BIN + shift.astype(np.float32)
-        starts = np.arange(np.prod(shape)).reshape(*shape, 1) * count
-        for probability, log_gain, sigma in links.states:
-            bins = starts + np.clip(log_gain * (1 / BIN) + shift, 0, count - 1).astype(np.intp)
-            chances = np.broadcast_to(probability * weights, bins.shape)
-            summed = np.bincount(bins.ravel(), chances.ravel(), starts.size * count)
-            yield Histogram(summed.astype(np.float32).reshape(*shape, count), float(sigma))
-
     def near_users(self, band_share: float, window: Window) -> Iterator[Histogram]:
-        each = 1 / self._near_links.log_coupling_gain.shape[-1]
-        return self._histograms(self._near_links, band_share, each, window)
+        states, log_coupling_gain = self._near_links
+        log_sent = self._air.log_user_density(log_coupling_gain, band_share)
+        for chance, log_gain, sigma in states:
+            (chances,) = window.histograms(log_gain + log_sent, chance / log_sent.shape[-1])
+            yield Histogram(chances, float(sigma))
 
     def other_users(
         self, members: Members, emission: Emission, window: Window
-    ) -> Iterator[Histogram]:
-        chances = np.tile(self.survey.activity(members, emission), (len(self._group), 1))
-        np.put_along_axis(chances, self.near_cells, 0, axis=1)
-        return self._histograms(self._other_links, emission.band_share, chances, window)
+    ) -> Iterator[Crowded]:
+        activity = np.tile(self.survey.activity(members, emission), (len(self._group), 1))
+        np.put_along_axis(activity, self.near_cells, 0, axis=1)
+        states, log_coupling_gain = self._other_links
+        log_sent = self._air.log_user_density(log_coupling_gain, emission.band_share)
+        for chance, log_gain, sigma in states:
+            both = window.histograms(
+                log_gain + log_sent, chance * activity, (chance * activity) ** 2
+            )
+            yield Crowded(*(Histogram(chances, float(sigma)) for chances in both))
 
-    @cached_property
-    def _far_moments(self) -> dict[tuple[HopName, int], Floats]:
-        if (far := self.survey.far) is None:
+    def _far_links(self) -> dict[HopName, Sequence[PairState]]:
+        if not (far := self.survey.far):
             return {}
-        stations = self._air.access(self.attached.users, far.cells)
-        users = self._air.between_users(self._hearers, far.users)
-        moments: dict[tuple[HopName, int], Floats] = {}
-        for power in (1, 2):
-            moments["downlink", power] = stations.log_moment(power)
-            moments["uplink", power] = log_moment(users, power)
-        return moments
-
-    def far_log_gain_moment(self, sending: HopName, power: int) -> Floats:
-        return self._far_moments[sending, power]
+        return {
+            "downlink": self._air.access(self.attached.users, far.cells).cell_states(),
+            "uplink": self._air.between_users(self._hearers, far.users),
+        }

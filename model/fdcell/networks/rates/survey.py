@@ -1,6 +1,5 @@
 """Many users of a district, attached to their cells: those whom the other cells may be serving."""
 
-import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,21 +11,28 @@ from fdcell.networks.deployment.districts import District
 from fdcell.networks.radio.air import Air, CellLinks
 from fdcell.networks.radio.users import DrawnUsers, draw_users
 from fdcell.networks.rates.situations import OPPOSITE, Emission, Members
-from fdcell.networks.rates.thresholds import BIN
+from fdcell.networks.rates.thresholds import BIN, receiver_thresholds
 from fdcell.networks.request import StudyRequest
 from fdcell.numerics.arrays import Array, Floats, Indices
+from fdcell.propagation.pairs import PairState
 
-NEAR_CELLS = 12
-"""Besides a receiver's own site, this many cells have a series of their own for their users. The
-users of the others add a Poisson count of the right mean, which has a little too much variance."""
+_NEAR_CELLS, _TERMS_COVERED = 12, 4
+"""Besides a receiver's own site, this many cells have a series of their own for their users, and
+one more for each antenna beyond these. So no receiver can suppress these and the rest too."""
 
 _BLOCK_LINKS = 1 << 15
 """Links are drawn this many at a time, so that their arrays stay in the processor's cache."""
 _HALO_EFFORT = 0.4
 """How densely the halo is surveyed, against the core."""
 _STAND_IN_GROUPS = 8
-_FAINTEST_BIN = -35
+_FAR_SENDERS = 4096
+FAINTEST_BIN = -35
 """In `BIN`s above the noise. Fainter users are not heard at all."""
+
+
+def near_cell_count(request: StudyRequest, hop: HopName) -> int:
+    """How many cells are near, beside those of the receiver's own site."""
+    return _NEAR_CELLS + max(receiver_thresholds(request, hop).terms - _TERMS_COVERED, 0)
 
 
 class Attached(NamedTuple):
@@ -75,7 +81,9 @@ class FarCells(NamedTuple):
     weights: Array
     """How many cells each stands for."""
     users: DrawnUsers
-    """At their sites, with no wall: `Survey.log_emission_moment` has that."""
+    """At their sites, with no wall: `Survey.log_emissions` has that."""
+    senders: Indices
+    """Surveyed users, as many from each cell, who lend their powers and walls to those."""
 
     def activity(self, members: Members, emission: Emission) -> Floats:
         """How many of the cells that each stands for make an emission, on average."""
@@ -110,7 +118,7 @@ class Survey:
         self.own_site = self.cells.of_own_site()
         self._activities: dict[tuple[Members, Emission], Floats] = {}
         self._heard: dict[float, Floats] = {}
-        self._heard_beyond: dict[tuple[Members, Emission], Floats] = {}
+        self._heard_beyond: dict[tuple[Members, Emission], list[Floats]] = {}
 
     def activity(self, members: Members, emission: Emission) -> Floats:
         """The chance that each cell makes an emission."""
@@ -122,10 +130,7 @@ class Survey:
     def _draw_stand_ins(self, rng: np.random.Generator, each: int) -> Indices:
         """For each cell, groups of users that each span the range of what its users emit."""
         attached, count = self.attached, self.cells.count
-        emitted = (
-            self.air.log_user_density(attached.log_coupling_gain, 1) + attached.users.log_wall_gain
-        )
-        order = np.lexsort((emitted, attached.cell))
+        order = np.lexsort((self.log_emissions(1), attached.cell))
         ends_m2 = np.cumsum(self.weight_m2[order])
         strata = (np.arange(each) + rng.random((count + 1, _STAND_IN_GROUPS, each))) / each
         sizes_m2 = np.append(self.cell_weight_m2, 0)[:, None, None]
@@ -143,17 +148,17 @@ class Survey:
         if not (sample := district.draw_far_cells(rng)):
             return None
         cells, weights = sample
-        emitted = self._log_emissions(1)
-        chances = np.exp(emitted - emitted.max()) * self.weight_m2
-        users = self.attached.users.take(
-            rng.choice(len(chances), cells.count, p=chances / chances.sum())
-        )
-        users = users._replace(
+        emitted = self.log_emissions(1).astype(float)
+        of_cell = self.weight_m2 / self.cell_weight_m2[self.attached.cell]  # each cell serves one
+        chances = np.exp(emitted - emitted.max()) * of_cell
+        loud = rng.choice(len(chances), cells.count, p=chances / chances.sum())
+        senders = rng.choice(len(chances), _FAR_SENDERS, p=of_cell / of_cell.sum())
+        users = self.attached.users.take(loud)._replace(
             east_m=cells.east_m[cells.site],
             north_m=cells.north_m[cells.site],
             log_wall_gain=np.zeros(cells.count, np.float32),
         )
-        return FarCells(cells, weights, users)
+        return FarCells(cells, weights, users, senders)
 
     @cached_property
     def user_centres_m(self) -> Floats:
@@ -173,46 +178,36 @@ class Survey:
         return self.air.between_sites(self.cells, self.cells)
 
     @cached_property
-    def far_log_gain_moments(self) -> dict[tuple[HopName, int], Floats]:
-        """Ln E[gain^power] as (local cell, far cell), by the direction that sends and the power."""
+    def far_at_cells(self) -> dict[HopName, list[PairState]]:
+        """The links to the far cells' base stations and users, as (local cell, far cell)."""
         if self.far is None:
             return {}
-        stations = self.air.between_sites(self.cells, self.far.cells)
-        users = self.air.access(self.far.users, self.cells)
-        moments: dict[tuple[HopName, int], Floats] = {}
-        for power in (1, 2):
-            moments["downlink", power] = stations.log_moment(power)
-            moments["uplink", power] = users.log_moment(power).T
-        return moments
+        from_users = self.air.access(self.far.users, self.cells).cell_states()
+        return {
+            "downlink": self.air.between_sites(self.cells, self.far.cells).cell_states(),
+            "uplink": [state.changed(np.transpose) for state in from_users],
+        }
 
-    def _log_emissions(self, band_share: float) -> Array:
+    def log_emissions(self, band_share: float) -> Floats:
+        """The ln density of each surveyed user outside its building."""
         log_density = self.air.log_user_density(self.attached.log_coupling_gain, band_share)
-        return (log_density + self.attached.users.log_wall_gain).astype(float)
-
-    def log_emission_moment(self, band_share: float, power: int) -> float:
-        """Ln of the mean of a user's density outside its building, to this power."""
-        logs = power * self._log_emissions(band_share)
-        return float(logs.max()) + math.log(
-            np.average(np.exp(logs - logs.max()), weights=self.weight_m2)
-        )
+        return log_density + self.attached.users.log_wall_gain
 
     def heard_at_cells(self, band_share: float) -> Floats:
         """The chance that a cell's user reaches each bin of power at a cell's base station.
 
-        It is (hearing cell, sending cell, bin), where bin b is `first_bin` + b `BIN`s above the
+        It is (hearing cell, sending cell, bin), where bin b is `FAINTEST_BIN` + b `BIN`s above the
         noise. Every user reaches the first bin, and none the last.
         """
         if band_share not in self._heard:
             self._heard[band_share] = self._tabulate(band_share)
         return self._heard[band_share]
 
-    first_bin = _FAINTEST_BIN
-
     def _tabulate(self, band_share: float) -> Floats:
         attached, count = self.attached, self.cells.count
         above_noise = self.air.log_user_density(attached.log_coupling_gain, band_share)
         above_noise -= self.air.log_noise("uplink")
-        shift = above_noise / BIN + (0.5 - _FAINTEST_BIN)
+        shift = above_noise / BIN + (0.5 - FAINTEST_BIN)
         bins = max(int((attached.log_gain.max(axis=1) / BIN + shift).max()), 0) + 3
         table = np.zeros((count, count + 1, bins), np.float32)
         by_cell = np.split(
@@ -234,22 +229,30 @@ class Survey:
         """For each cell, those of its own site, and then the others whose users it hears most."""
         table = self.heard_at_cells(1.0)
         growth = np.exp(BIN / 2 * np.arange(1 - table.shape[-1], 1)).astype(np.float32)
-        return self.own_site_then_best(np.arange(self.cells.count), table @ growth)
+        return self.own_site_then_best(
+            np.arange(self.cells.count), table @ growth, near_cell_count(self.request, "uplink")
+        )
 
-    def own_site_then_best(self, serving: Indices, scores: Floats) -> Indices:
-        """For each `serving` cell, its site's cells and then the best `NEAR_CELLS` others."""
+    def own_site_then_best(self, serving: Indices, scores: Floats, count: int) -> Indices:
+        """For each `serving` cell, its site's cells and then the best `count` others."""
         own = self.own_site[serving]
         scores = np.where(np.append(self.is_active, False), scores, -np.inf)
         np.put_along_axis(scores, own, -np.inf, axis=1)
-        return np.hstack([own, best_columns(scores, NEAR_CELLS)])
+        return np.hstack([own, best_columns(scores, count)])
 
-    def heard_beyond(self, members: Members, emission: Emission) -> Floats:
-        """`heard_at_cells`, summed over the sending cells that are not among `heard_most`."""
+    def heard_beyond(self, members: Members, emission: Emission) -> list[Floats]:
+        """`heard_at_cells` times each cell's activity, summed over those not among `heard_most`.
+
+        The second table is the sum of the squares, which is for the fainter of two users.
+        """
         if (members, emission) not in self._heard_beyond:
             chances = np.tile(self.activity(members, emission), (self.cells.count, 1))
             np.put_along_axis(chances, self.heard_most, 0, axis=1)
-            summed = chances[:, None] @ self.heard_at_cells(emission.band_share)
-            self._heard_beyond[members, emission] = summed[:, 0]
+            table = self.heard_at_cells(emission.band_share)
+            self._heard_beyond[members, emission] = [
+                (chances[:, None] @ table)[:, 0],
+                np.einsum("hs,hsb,hsb->hb", chances**2, table, table),
+            ]
         return self._heard_beyond[members, emission]
 
 

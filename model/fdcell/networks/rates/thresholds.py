@@ -15,6 +15,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaincc, gammainccinv
 
+from fdcell.inputs.radio import HopName
+from fdcell.networks.request import StudyRequest
 from fdcell.numerics.arrays import Array, Floats, Indices
 
 BIN = 0.4
@@ -92,7 +94,13 @@ class Thresholds:
         return level.astype(np.intp), weights
 
 
-@lru_cache(maxsize=32)
-def thresholds_for(terms: int, order: int, peak_bps_per_hz: float) -> Thresholds:
-    """The same as `Thresholds`, but kept, since its fit takes milliseconds."""
-    return Thresholds(terms, order, peak_bps_per_hz)
+_kept = lru_cache(maxsize=32)(Thresholds)
+"""A fit takes milliseconds."""
+
+
+def receiver_thresholds(request: StudyRequest, hop: HopName) -> Thresholds:
+    """For one direction. The downlink's beam adds N_T − 1 to the wanted energy's order."""
+    scenario = request.scenario
+    antennas = scenario.bs_rx_antennas if hop == "uplink" else scenario.downlink_rx_antennas
+    order = antennas + (scenario.bs_tx_antennas - 1) * (hop == "downlink")
+    return _kept(antennas if request.receiver == "mmse" else 1, order, scenario.peak_bps_per_hz)

@@ -6,31 +6,21 @@ import numpy as np
 
 from fdcell.inputs.radio import HopName
 from fdcell.networks.radio.users import DrawnUsers
-from fdcell.networks.rates.hearing import LOUD_STATIONS, Hearing, heard_portions
+from fdcell.networks.rates.hearing import Hearing, heard_portions
 from fdcell.networks.rates.situations import OPPOSITE, CrossLink, Service, Services, Situation
 from fdcell.networks.rates.surroundings import (
     DownlinkSurroundings,
     Surroundings,
     UplinkSurroundings,
 )
-from fdcell.networks.rates.survey import NEAR_CELLS, Attached, Survey, attach
-from fdcell.networks.rates.thresholds import Thresholds, thresholds_for
+from fdcell.networks.rates.survey import Attached, Survey, attach, near_cell_count
+from fdcell.networks.rates.thresholds import receiver_thresholds
 from fdcell.networks.request import StudyRequest
 from fdcell.numerics.arrays import Array
 
-_BLOCK_NUMBERS = 400_000
+_BLOCK_NUMBERS = 600_000
 """About the size of a block's largest array. More spends less in Python, and misses the cache."""
 _FEWEST_IN_BLOCK, _MOST_IN_BLOCK = 8, 256
-
-
-def receiver_thresholds(request: StudyRequest, hop: HopName) -> Thresholds:
-    """For one direction. The downlink's beam adds N_T − 1 to the wanted energy's order."""
-    scenario = request.scenario
-    antennas = scenario.bs_rx_antennas if hop == "uplink" else scenario.downlink_rx_antennas
-    order = antennas + (scenario.bs_tx_antennas - 1) * (hop == "downlink")
-    return thresholds_for(
-        antennas if request.receiver == "mmse" else 1, order, scenario.peak_bps_per_hz
-    )
 
 
 class UserRates:
@@ -88,6 +78,8 @@ def blocks_of(
 
 def block_size(request: StudyRequest) -> int:
     """How many users are best computed at once."""
-    each = (receiver_thresholds(request, hop) for hop in OPPOSITE)
-    numbers = max(t.terms * len(t.offsets) * (NEAR_CELLS + LOUD_STATIONS) for t in each)
+    each = {hop: receiver_thresholds(request, hop) for hop in OPPOSITE}
+    numbers = max(
+        t.terms * len(t.offsets) * near_cell_count(request, hop) for hop, t in each.items()
+    )
     return min(max(_BLOCK_NUMBERS // numbers, _FEWEST_IN_BLOCK), _MOST_IN_BLOCK)
