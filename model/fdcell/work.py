@@ -1,13 +1,13 @@
 """Work that can be split into chunks, so that its result does not depend on who computes them.
 
 Chunks form *runs*. A run's chunks are merged strictly in order, and what has been merged decides
-whether it needs more. Runs do not depend on each other. Everything that passes between the steps
-is bytes, so that any process can take any step.
+whether it needs more. A run may build on one earlier run, and then waits for it to finish.
+Everything that passes between the steps is bytes, so that any process can take any step.
 """
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import ClassVar, NamedTuple
 
 from pydantic import BaseModel
@@ -63,6 +63,14 @@ class Work(ABC):
     @abstractmethod
     def __init__(self, request: bytes) -> None: ...
 
+    def builds_on(self, run: int) -> int | None:  # noqa: ARG002
+        """The earlier run that this one needs, if any."""
+        return None
+
+    def take_in(self, run: int, content: bytes) -> None:
+        """Learn a finished run, before computing or merging a chunk of one that builds on it."""
+        raise NotImplementedError
+
     @abstractmethod
     def needs(self, run: int, number: int, expected_size: int | None) -> bool:
         """Whether a chunk is expected to be needed. The size is None before the first merge."""
@@ -90,12 +98,16 @@ class SeparateChunks(Work):
         return Merged(chunk, size=1, expected_size=1)
 
 
-def finished_runs(work: Work, advance_to: Callable[[float], object]) -> Iterator[bytes]:
+def finished_runs(work: Work, advance_to: Callable[[float], object]) -> list[bytes]:
     """Do the work in this process. `advance_to` is told the share that is done after each chunk."""
+    finished: list[bytes] = []
     for run in range(work.run_count):
+        if (earlier := work.builds_on(run)) is not None:
+            work.take_in(earlier, finished[earlier])
         merged, number = None, 0
         while merged is None or merged.size != merged.expected_size:
             merged = work.merge(run, merged.content if merged else None, work.compute(run, number))
             number += 1
             advance_to((run + merged.size / merged.expected_size) / work.run_count)
-        yield merged.content
+        finished.append(merged.content)
+    return finished

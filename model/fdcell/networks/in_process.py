@@ -77,4 +77,4 @@ def network(
     request = NetworkRequest.model_validate(given(locals()))
     work = NetworkWork(NetworkWork.order(request, math.inf).request)
     with progress_bar("network", shown=progress) as advance_to:
-        return work.network(list(finished_runs(work, advance_to)))
+        return work.network(finished_runs(work, advance_to))
