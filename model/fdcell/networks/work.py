@@ -14,12 +14,12 @@ from pydantic import BaseModel, TypeAdapter
 from fdcell.inputs.seeds import drawn_seed
 from fdcell.networks.answers.results import Network, SchemeResult
 from fdcell.networks.answers.words import scheme_results
-from fdcell.networks.assembly import assemble
 from fdcell.networks.deployment.checks import check_deployment
-from fdcell.networks.mapping import Mapping
 from fdcell.networks.request import NetworkRequest
+from fdcell.networks.runs.assembly import assemble
+from fdcell.networks.runs.mapping import Mapping
+from fdcell.networks.runs.study import Study
 from fdcell.networks.statistics.tally import Sample, Tally
-from fdcell.networks.study import Study
 from fdcell.numerics.packing import pack_arrays, unpack_arrays
 from fdcell.work import Merged, Order, OverBudgetError, Work, fingerprint
 

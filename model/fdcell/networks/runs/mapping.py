@@ -10,7 +10,7 @@ from fdcell.networks.deployment.districts import District
 from fdcell.networks.deployment.pixels import pixels_of
 from fdcell.networks.radio.users import draw_users
 from fdcell.networks.rates.user_rates import block_size, blocks_of
-from fdcell.networks.study import Study
+from fdcell.networks.runs.study import Study
 from fdcell.numerics.arrays import Array, Indices, rounded
 
 USERS_PER_PIXEL = 32

@@ -6,12 +6,12 @@ from fdcell.networks.answers.figures import COMPARED_RATES, Findings
 from fdcell.networks.answers.notes import findings_notes, request_notes
 from fdcell.networks.answers.results import Network, RateMap, SiteRates, StudySettings
 from fdcell.networks.answers.words import scheme_results, study_summary
-from fdcell.networks.mapping import position_fields, rate_fields
 from fdcell.networks.request import StudyRequest
+from fdcell.networks.runs.mapping import position_fields, rate_fields
+from fdcell.networks.runs.study import Study
 from fdcell.networks.statistics.findings import EDGE_WIDTHS
 from fdcell.networks.statistics.histograms import DECIBELS, EVERY_PERCENT
 from fdcell.networks.statistics.tally import Tally
-from fdcell.networks.study import Study
 from fdcell.numerics.arrays import Floats
 from fdcell.results.answers import Note
 

@@ -13,7 +13,6 @@ import numpy as np
 from fdcell.inputs.radio import HOPS, HopName
 from fdcell.networks.deployment.districts import District, cores_of, local_cell_count
 from fdcell.networks.deployment.masts import Masts
-from fdcell.networks.effort import Effort, fewest_users, most_users
 from fdcell.networks.radio.users import draw_users
 from fdcell.networks.rates.coverage import coverage_db
 from fdcell.networks.rates.situations import (
@@ -29,6 +28,7 @@ from fdcell.networks.rates.survey import Survey
 from fdcell.networks.rates.thresholds import receiver_thresholds
 from fdcell.networks.rates.user_rates import UserRates, block_size, blocks_of
 from fdcell.networks.request import StudyRequest
+from fdcell.networks.runs.effort import Effort, fewest_users, most_users
 from fdcell.networks.schemes import MixedScheme
 from fdcell.networks.statistics.findings import Comparison
 from fdcell.networks.statistics.histograms import DECIBELS

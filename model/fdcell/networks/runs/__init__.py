@@ -1,0 +1,1 @@
+"""A study as runs of chunks: its users, its map and the points of its axes."""
