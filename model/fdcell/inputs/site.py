@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, StrictStr, field_validator, model_validator
+from pydantic import Field, StrictStr, ValidationInfo, field_validator, model_validator
 
 from fdcell.inputs.base import Input, Number, reject
 from fdcell.inputs.scenario import NUMERIC_RANGES
@@ -36,6 +36,8 @@ class Site(Input):
 
     id: Annotated[StrictStr, Field(max_length=MAX_ID_LENGTH)] | None = None
     """Any text."""
+    name: Annotated[StrictStr, Field(max_length=MAX_ID_LENGTH)] | None = None
+    """What people call it, such as its address. Requests refer to a site only by its id."""
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
     """Degrees north, on WGS84."""
     longitude: Annotated[Number, Field(ge=-180, le=360)] | None = None
@@ -66,16 +68,17 @@ class Site(Input):
         "lng": "longitude",
         "x": "x_m",
         "y": "y_m",
-        "name": "id",
+        "label": "name",
     }
 
-    @field_validator("id", mode="before")
+    @field_validator("id", "name", mode="before")
     @classmethod
-    def _is_text(cls, value: object) -> object:
+    def _is_text(cls, value: object, info: ValidationInfo) -> object:
         if type(value) is int or (isinstance(value, float) and math.isfinite(value)):
             reject(
                 (),
-                f'id is text, so that it keeps any leading zeros: send "{value}", in quotes.',
+                f"{info.field_name} is text, so that it keeps any leading zeros: "
+                f'send "{value}", in quotes.',
                 code="wrong_type",
             )
         return value

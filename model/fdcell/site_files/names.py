@@ -89,6 +89,7 @@ _ID = _vocabulary(
     "no nr nm num number numero nummer kennung"
 )
 _NAME = _vocabulary("name nom nombre nome naam navn namn nimi nazwa název label title название")
+_LINKING_WORDS = _vocabulary("of the de du des del della do da la der")
 _ROW_NUMBERS = _vocabulary("objectid fid gid uid uuid globalid cell cellid cid")
 
 
@@ -184,3 +185,13 @@ def id_rank(name: str) -> int | None:
         letters in _ROW_NUMBERS,
     )
     return fits.index(True) if any(fits) else None
+
+
+def name_rank(name: str) -> int | None:
+    """How plainly this stands for a site's name: 0 is best. "Site owner name" does not."""
+    letters = "".join(word for word in words_of(name) if word not in _LINKING_WORDS)
+    if any(letters in (a + b, b + a) for a in _SITE for b in _NAME):
+        return 0
+    if letters in _NAME:
+        return 2 if letters in ("label", "title") else 1
+    return None

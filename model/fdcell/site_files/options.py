@@ -33,7 +33,9 @@ class ImportOptions(Input):
     y_column: _Text | None = None
     """The column of northings, in `crs`."""
     id_column: _Text | None = None
-    """The column that names each site."""
+    """The column that identifies each site."""
+    name_column: _Text | None = None
+    """The column of the names that go beside the ids."""
     sheet: _Text | None = None
     """The sheet of a workbook, or the file in an archive."""
     crs: _Text | None = None

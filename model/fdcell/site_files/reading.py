@@ -160,7 +160,7 @@ def _site(record: Record, *, on_earth: bool, is_own: bool) -> Site:
         longitude = round(record.east - 360, 12) if wraps else record.east
         position = {"latitude": record.north, "longitude": longitude}
     overrides = dict(zip(OVERRIDES, record.overrides, strict=True))
-    return Site.model_validate({"id": record.id, **position, **overrides})
+    return Site.model_validate({"id": record.id, "name": record.name, **position, **overrides})
 
 
 def _import_table(table: FileTable, options: ImportOptions, sheets: list[str]) -> SiteImport:
@@ -243,6 +243,7 @@ def read_sites(
     x_column: str | None = None,
     y_column: str | None = None,
     id_column: str | None = None,
+    name_column: str | None = None,
     sheet: str | None = None,
     crs: str | int | None = None,
     where: str | Sequence[str] | None = None,
@@ -261,7 +262,8 @@ def read_sites(
         x_column: The column of eastings, in the coordinate system's unit. If one column holds
             both coordinates, x first, name it here and as the column of northings.
         y_column: The column of northings, in the same unit.
-        id_column: The column that names each site.
+        id_column: The column that identifies each site.
+        name_column: The column of the names that go beside the ids.
         sheet: The sheet of a workbook, or the file in an archive.
         crs: The coordinate system, such as `"EPSG:2154"`, or `"local"` for metres on a floor plan.
         where: One or more `"column=value"`, ignoring case. A row is kept if it matches one value
@@ -285,6 +287,7 @@ def read_sites(
         x_column=x_column,
         y_column=y_column,
         id_column=id_column,
+        name_column=name_column,
         sheet=sheet,
         crs=None if crs is None else str(crs),
         where=[where] if isinstance(where, str) else list(where or ()),

@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fdcell.inputs.scenario import NUMERIC_RANGES
 from fdcell.inputs.site import MAX_ID_LENGTH, OVERRIDES
 from fdcell.results.answers import Note
-from fdcell.site_files.names import id_rank
+from fdcell.site_files.names import id_rank, name_rank
 from fdcell.site_files.options import LOCAL, ImportOptions
 from fdcell.site_files.positions import notation
 from fdcell.site_files.positions.framing import Frame
@@ -32,6 +32,7 @@ class Record(NamedTuple):
 
     row: int
     id: str | None
+    name: str | None
     east: float
     north: float
     overrides: tuple[float | None, ...]
@@ -49,6 +50,18 @@ def _id_columns(table: FileTable, sample: Sequence[FileRow]) -> list[int]:
         if values and (varies or rank <= _SURE_RANK):
             ranked.append((len(values) < len(sample) / 2, rank, -len(set(values)), column))
     return [column for *_, column in sorted(ranked)]
+
+
+def _name_column(table: FileTable, sample: Sequence[FileRow], id_column: int | None) -> int | None:
+    """The column, other than that of the ids, that plainly holds the sites' names."""
+    ranked = []
+    for column, name in enumerate(table.columns):
+        if column == id_column or (rank := name_rank(name)) is None:
+            continue
+        values = [row.cell(column) for row in sample if row.cell(column).strip()]
+        if values and len(set(values)) >= min(len(values), max(2, len(values) / _MAX_ROWS_PER_ID)):
+            ranked.append((rank, column))
+    return min(ranked)[1] if ranked else None
 
 
 class RecordReader:
@@ -74,6 +87,12 @@ class RecordReader:
                     f"such as {listed(others[:_OTHER_IDS_NAMED])}, give id_column."
                 )
                 self.notes.append(Note(code="id_column_chosen", message=message))
+        if options.name_column:
+            self._name: int | None = table.column(options.name_column, "name_column")
+        elif table.is_own:
+            self._name = table.find("name")
+        else:
+            self._name = _name_column(table, sample, self._id)
 
     @property
     def columns(self) -> dict[str, str]:
@@ -82,7 +101,7 @@ class RecordReader:
         used = {"x": east, "y": north}
         if self._frame.in_degrees:
             used = {"latitude": north, "longitude": east}
-        others = {"id": self._id, **self._overrides}
+        others = {"id": self._id, "name": self._name, **self._overrides}
         return used | {role: self._table.columns[c] for role, c in others.items() if c is not None}
 
     def _coordinate(self, text: str, role: str) -> float:
@@ -127,17 +146,19 @@ class RecordReader:
             raise ValueError(f"Its {name} {quoted(text)} is not a number from {low:g} to {high:g}.")
         return value
 
-    def _site_id(self, row: FileRow) -> str | None:
-        text = "" if self._id is None else row.cell(self._id)
+    def _text(self, row: FileRow, column: int | None, what: Literal["ids", "names"]) -> str | None:
+        if column is None:
+            return None
+        text = row.cell(column)
         if not self._table.is_own:
             text = text.strip()
             if formula := _TEXT_FORMULA.fullmatch(text):  # how exports keep leading zeros
                 text = formula[1]
         if self._table.format == "csv" and _GUARDED_FORMULA.match(text):
             text = text[1:]
-        if len(text) > MAX_ID_LENGTH and all(note.code != "ids_cut" for note in self.notes):
-            message = f"Ids were cut to {MAX_ID_LENGTH} characters, first in row {row.number}."
-            self.notes.append(Note(code="ids_cut", message=message))
+        if len(text) > MAX_ID_LENGTH and all(note.code != f"{what}_cut" for note in self.notes):
+            cut = f"were cut to {MAX_ID_LENGTH} characters, first in row {row.number}."
+            self.notes.append(Note(code=f"{what}_cut", message=f"{what.capitalize()} {cut}"))
         return text[:MAX_ID_LENGTH] or None
 
     def read(self, row: FileRow) -> Record:
@@ -148,4 +169,5 @@ class RecordReader:
         overrides = tuple(self._override(row, *override) for override in self._overrides.items())
         if overrides == _NO_OVERRIDES:
             overrides = _NO_OVERRIDES  # shared, since there may be millions
-        return Record(row.number, self._site_id(row), east, north, overrides)
+        site_id, name = self._text(row, self._id, "ids"), self._text(row, self._name, "names")
+        return Record(row.number, site_id, name, east, north, overrides)

@@ -49,8 +49,8 @@ class SiteImport(Printable, Tabular, Output):
     bounds: SiteBounds | None
     """Null for a floor plan."""
     columns: dict[str, str]
-    """The column used for each of `latitude` and `longitude` or `x` and `y`, `id`, and the
-    overrides."""
+    """The column used for each of `latitude` and `longitude` or `x` and `y`, `id`, `name`, and
+    the overrides."""
     available_columns: list[str]
     """Every column of the file."""
     format: Format

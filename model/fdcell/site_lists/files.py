@@ -4,14 +4,14 @@ from pydantic_core import to_json
 
 from fdcell.results.csv_text import DecimalMark, to_csv
 from fdcell.results.files import FileFormat, feature_collection, point_feature
-from fdcell.site_lists.results import Sites
+from fdcell.site_lists.results import Sites, flat_rows
 
 
 def write_sites(answer: Sites, file_format: FileFormat, decimal: DecimalMark = "point") -> bytes:
     """The file's content. `decimal` is for CSV, which holds only the rows."""
     if file_format == "csv":
-        return to_csv((row.model_dump() for row in answer.rows), decimal)
+        return to_csv(flat_rows(answer), decimal)
     if file_format == "json":
         return to_json(answer)
-    features = (point_feature(row.model_dump()) for row in answer.rows)
+    features = map(point_feature, flat_rows(answer))
     return feature_collection(answer.model_dump(exclude={"rows"}), features)

@@ -193,8 +193,8 @@ def sites(
             in their units. `density_per_km2` is unused, as no cell exists outside the list.
         sites: From 1 to 100,000 sites, each a `Site` or a mapping of its fields. All have
             `latitude` and `longitude` in degrees on WGS84, or all have `x_m` and `y_m` in metres.
-            Each may have an `id`, and its own `bs_power_dbm` and `si_attenuation_db`. Fields that
-            only a network study uses are accepted, with a note.
+            Each may have an `id`, a `name`, and its own `bs_power_dbm` and `si_attenuation_db`.
+            Fields that only a network study uses are accepted, with a note.
         progress: Whether to show a bar on standard error.
 
     Returns:

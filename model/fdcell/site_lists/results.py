@@ -1,6 +1,6 @@
 """What is reported for a list of sites."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -29,6 +29,10 @@ _GIVEN: dict[str, Any] = {
     name: (float | None if name != "id" else str | None, Field(description=field.description))
     for name, field in GIVEN_FIELDS.items()
 }
+_GIVEN["name"] = (
+    str | None,
+    Field(None, description="Left out if the site has none.", exclude_if=lambda name: name is None),
+)
 _GivenSite = create_model("_GivenSite", __base__=Output, **_GIVEN)
 
 
@@ -115,16 +119,25 @@ class Sites(Answer, Tabular):
         return draw_sites(self._rows(), by)
 
     def _rows(self) -> Sequence[Row]:
-        return [vars(row) for row in self.rows]
+        return list(flat_rows(self))
 
     def _report(self) -> Report:
         first, rates = self.rows[0], [f"{hop}_rate_{self._rate_unit}" for hop in HOPS]
         position = ["x_m", "y_m"] if vars(first)["latitude"] is None else ["latitude", "longitude"]
         rows = self._rows()
-        label = ["id"] if any(row["id"] is not None for row in rows) else position
+        texts = [name for name in ("id", "name") if any(row.get(name) is not None for row in rows)]
+        label = texts or position
         return self._report_of(
             self.summary.text, Table(rows, [*label, "verdict", "rate_gain", *rates])
         )
+
+
+def flat_rows(answer: Sites) -> Iterator[Row]:
+    """Rows with the same keys. `name` is among them only if some site has one."""
+    has_names = any(vars(row)["name"] is not None for row in answer.rows)
+    keys = [key for key in SiteRow.model_fields if has_names or key != "name"]
+    for fields in map(vars, answer.rows):
+        yield {key: fields[key] for key in keys}
 
 
 _COUNTED: dict[Outcome, str] = {

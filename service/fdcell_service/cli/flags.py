@@ -9,7 +9,7 @@ from fdcell.site_files.refusals import Suggestion
 _QUOTED = r'"[^"]*"'
 """Text from the file, which stays as it is."""
 _PARAMETER = (
-    r"\b(?P<name>(?:latitude|longitude|x|y|id)_column|crs|bbox|sheet(?==)"
+    r"\b(?P<name>(?:latitude|longitude|x|y|id|name)_column|crs|bbox|sheet(?==)"
     r"|where(?==| must| instead))\b(?P<equals>=?)"
 )
 """`where` and `sheet` are mostly plain words."""

@@ -13,7 +13,8 @@ from pydantic import BaseModel, ValidationError
 from fdcell import Sites
 from fdcell.inputs.base import reject
 from fdcell.inputs.site import MAX_SITES
-from fdcell.networks.request import MAX_CELLS, NetworkRequest
+from fdcell.networks.request import MAX_CELLS
+from fdcell.networks.comparing import NetworkRequest
 from fdcell.results.csv_text import DecimalMark
 from fdcell.results.files import FileFormat
 from fdcell.site_lists.files import write_sites
@@ -21,8 +22,8 @@ from fdcell.site_lists.request import SitesRequest, SitesWork
 from fdcell.work import Order
 from fdcell_service.http.json_bodies import BadJsonError, TooMuchJsonError, parse_object
 
-_MAX_TOKENS = 48 * MAX_SITES
-"""A site with every field and six sectors has 30, or 46 if R has boxed each value."""
+_MAX_TOKENS = 50 * MAX_SITES
+"""A site with every field and six sectors has 32, or 49 if R has boxed each value."""
 
 _Request = TypeVar("_Request", bound=BaseModel)
 

@@ -1,5 +1,7 @@
 """The files that fdcell writes import again unchanged."""
 
+import json
+
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
@@ -14,6 +16,10 @@ LISTS = {
     "awkward ids": [
         {"id": text, "latitude": -33.5 + n / 700, "longitude": 151.25} for n, text in enumerate(IDS)
     ],
+    "awkward names, and none at first": [
+        {"id": str(n), "name": text, "x_m": 100 * n, "y_m": 0} for n, text in enumerate(IDS[::-1])
+    ],
+    "names alone": [{"name": "Quay", "x_m": 0, "y_m": 0}, {"name": "Quay", "x_m": 90, "y_m": 0}],
     "one mast, null island and 350 degrees": [
         {"latitude": 0, "longitude": 0, "bs_power_dbm": -3.5},
         {"latitude": 0, "longitude": 0, "si_attenuation_db": 71.125},
@@ -34,6 +40,17 @@ def assert_reads_back(answer, sites):
 def test_a_list_reads_back(name):
     sites = [Site(**site) for site in LISTS[name]]
     assert_reads_back(fdcell.sites(sites=sites), sites)
+
+
+@pytest.mark.parametrize("name", [None, "Quay"])
+def test_names_stand_beside_ids_only_if_some_site_has_one(name):
+    answer = fdcell.sites(sites=[{"x_m": 0, "y_m": 0}, {"name": name, "x_m": 90, "y_m": 0}])
+    expected = ["id", "name" if name else "latitude"]
+    assert write_sites(answer, "csv").decode().split(",")[:2] == expected
+    assert list(answer.to_frame())[:2] == expected
+    assert list(json.loads(write_sites(answer, "json"))["rows"][1])[:2] == expected
+    for feature in json.loads(write_sites(answer, "geojson"))["features"]:
+        assert list(feature["properties"])[:2] == expected
 
 
 @pytest.fixture(scope="module")

@@ -103,7 +103,8 @@ def answer():
 )
 def test_every_field_of_a_row(answer, index, verdict, nearest):
     site, other = SITES[index], SITES[nearest]
-    given = site.model_dump(exclude={"bs_height_m", "azimuths_deg", "downlink_load", "uplink_load"})
+    left_out = {"name", "bs_height_m", "azimuths_deg", "downlink_load", "uplink_load"}
+    given = site.model_dump(exclude=left_out)
     expected = given | expected_hop(index, "uplink") | expected_hop(index, "downlink")
     up, down, half_up, half_down = (
         expected[f"{mode}{hop}_rate_bps_per_hz"]
