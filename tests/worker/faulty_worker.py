@@ -1,4 +1,4 @@
-"""A real worker whose chunks misbehave at certain thresholds, and which knows a toy kind of job."""
+"""A real worker whose chunks misbehave at certain thresholds, and which knows toy kinds of job."""
 
 import os
 import signal
@@ -10,7 +10,7 @@ from fdcell.site_lists.chunks import SiteChunks
 from fdcell_service.cli.commands import main
 from fdcell_worker.kinds import KINDS
 from fdcell_worker.scheduling import LEASE_S
-from tests.worker.toy_work import Spelling
+from tests.worker.toy_work import Relay, Spelling
 
 CRASHES, RAISES, DAWDLES = 1.01, 1.02, 1.03
 
@@ -35,5 +35,5 @@ if __name__ == "__main__":
     sabotage(SimulationWork, lambda work: work._plan.request.scenario)
     sabotage(GridPoints, lambda points: points._grid.scenario)
     sabotage(SiteChunks, lambda chunks: chunks.listed.scenario)
-    KINDS[Spelling.kind] = Spelling
+    KINDS.update({Spelling.kind: Spelling, Relay.kind: Relay})
     main()

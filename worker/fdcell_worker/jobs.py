@@ -116,7 +116,7 @@ class Jobs:
                 if chunk == last or (record := self._compute(chunk, work)):
                     chunk = last  # a failure from here on is this chunk's
                     self._finish(record, work)
-        except JobNotFoundError:  # cancelled or deleted meanwhile
+        except JobNotFoundError:  # cancelled, deleted or started again meanwhile
             self._loaded.forget(chunk.job_id)
         except RedisError as error:
             _log.warning("could not claim a chunk: %s", error, extra=context)
@@ -140,6 +140,9 @@ class Jobs:
                 with suppress(RedisError):
                     more = partial(scheduling.issue, work=work, share=self._share())
                     self._edit(chunk.job_id, more)
+            if (earlier := work.builds_on(chunk.run)) is not None:  # this serves the merge too
+                read_run = partial(self._read, chunk.job_id, scheduling.finished_run_field(earlier))
+                self._loaded.take_in(chunk.job_id, earlier, read_run)
             computed = work.compute(chunk.run, chunk.number)
         complete = partial(scheduling.complete, chunk=chunk, work=work, computed=computed)
         return _patiently(lambda: self._edit(chunk.job_id, partial(complete, share=self._share())))

@@ -1,7 +1,7 @@
 """The work that a process has loaded, so that a request is not read and parsed for each chunk."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from fdcell.work import Work
 
@@ -10,9 +10,11 @@ _MOST_JOBS, _MOST_REQUEST_BYTES = 16, 16 << 20
 sites are about 2 MB each; `scripts/benchmark jobs` prints what a process then holds."""
 
 
-class _Loaded(NamedTuple):
+@dataclass
+class _Loaded:
     work: Work
     request_bytes: int
+    run_taken_in: int | None = None
 
 
 class LoadedWork:
@@ -30,6 +32,14 @@ class LoadedWork:
             loaded = _Loaded(kind(request), len(request))
         self._by_job[job_id] = loaded
         return loaded.work
+
+    def take_in(self, job_id: str, run: int, read_run: Callable[[], bytes]) -> None:
+        """Hand a finished run to a job's loaded work, unless it is the last that it was handed."""
+        loaded = self._by_job[job_id]
+        if loaded.run_taken_in != run:
+            loaded.run_taken_in = None  # a failure may leave the work with neither run
+            loaded.work.take_in(run, read_run())
+            loaded.run_taken_in = run
 
     def forget(self, job_id: str) -> None:
         """Free a job's memory."""

@@ -172,7 +172,10 @@ def _merge(edit: JobEdit, work: Work, run: int) -> None:
 
 
 def issue(edit: JobEdit, work: Work, share: int) -> None:
-    """Issue chunks that are expected to be needed, earliest run first, up to `share` under way."""
+    """Issue chunks that are expected to be needed, earliest run first, up to `share` under way.
+
+    Runs start in order, so one that waits for the run that it builds on holds up all later ones.
+    """
     record = edit.record
     is_making_result = work.run_count in record.runs
     if record.status.is_final or is_making_result or record.engine_version != work.version:
@@ -180,7 +183,7 @@ def issue(edit: JobEdit, work: Work, share: int) -> None:
     under_way = len(record.chunks())
     for run in itertools.chain(list(record.runs), range(record.started_runs, work.run_count)):
         if run == record.started_runs:
-            if under_way >= share:
+            if under_way >= share or work.builds_on(run) in record.runs:
                 return
             record.runs[run] = RunState()
             record.started_runs += 1
