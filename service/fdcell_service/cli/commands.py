@@ -14,6 +14,7 @@ from typing import Annotated, Any, Literal
 import typer
 from pydantic import ValidationError
 
+from fdcell_service.cli.reading_options import with_reading_options
 from fdcell_service.launch import StartupError
 from fdcell_service.launch.embedded_redis import find_server
 from fdcell_service.launch.listening import listen, print_urls, serve_api
@@ -22,6 +23,7 @@ from fdcell_service.settings import Settings
 
 _DEFAULT_HOST, _DEFAULT_PORT = "127.0.0.1", 8000
 _REDIS_EXAMPLE = "FDCELL_REDIS_URL=redis://localhost:6379/0"
+_SITE_FILE_HELP = "The sites: CSV, xlsx, xls, ods, GeoJSON, KML or KMZ."
 
 Host = Annotated[str, typer.Option(envvar="FDCELL_HOST", help="Address to listen on.")]
 Port = Annotated[
@@ -42,6 +44,13 @@ RootPath = Annotated[
     typer.Option(
         envvar="FDCELL_ROOT_PATH", help="The path prefix that a proxy serves this under, if any."
     ),
+]
+Processes = Annotated[
+    int | None, typer.Option(min=1, show_default="one a core", help="Processes at most.")
+]
+Decimal = Annotated[
+    Literal["point", "comma"],
+    typer.Option(help="For CSV output: decimal commas come with semicolons between cells."),
 ]
 
 app = typer.Typer(
@@ -164,15 +173,11 @@ def worker(
     raise typer.Exit(run_worker(url, workers or _cores(), heartbeat_file))
 
 
-def _reading(flag: str, help_text: str, metavar: str = "NAME") -> Any:
-    return typer.Option(flag, help=help_text, metavar=metavar, rich_help_panel="Reading the file")
-
-
 @app.command()
+@with_reading_options
 def sites(
-    file: Annotated[
-        Path, typer.Argument(help="The sites: CSV, xlsx, xls, ods, GeoJSON, KML or KMZ.")
-    ],
+    reading: dict[str, Any],
+    file: Annotated[Path, typer.Argument(help=_SITE_FILE_HELP)],
     scenario: Annotated[
         Path | None,
         typer.Option(
@@ -185,10 +190,7 @@ def sites(
         Path | None,
         typer.Option(metavar="FILE", help="Save every site's answer, as .csv, .geojson or .json."),
     ] = None,
-    decimal: Annotated[
-        Literal["point", "comma"],
-        typer.Option(help="For CSV output: decimal commas come with semicolons between cells."),
-    ] = "point",
+    decimal: Decimal = "point",
     worst: Annotated[
         int,
         typer.Option(
@@ -197,46 +199,16 @@ def sites(
             "within a millionth keep the file's order.",
         ),
     ] = 10,
-    workers: Annotated[
-        int | None, typer.Option(min=1, show_default="one a core", help="Processes at most.")
-    ] = None,
-    latitude_column: Annotated[str | None, _reading("--latitude-column", "Degrees north.")] = None,
-    longitude_column: Annotated[str | None, _reading("--longitude-column", "Degrees east.")] = None,
-    x_column: Annotated[str | None, _reading("--x-column", "Eastings, or x on a plan.")] = None,
-    y_column: Annotated[str | None, _reading("--y-column", "Northings, or y on a plan.")] = None,
-    id_column: Annotated[str | None, _reading("--id-column", "What to call each site.")] = None,
-    sheet: Annotated[str | None, _reading("--sheet", "The sheet of a workbook.")] = None,
-    crs: Annotated[
-        str | None,
-        _reading("--crs", "Such as EPSG:2154, or local for metres on a floor plan.", "CRS"),
-    ] = None,
-    where: Annotated[
-        list[str] | None,
-        _reading("--where", "Keep only such rows, ignoring case. Repeatable.", "COLUMN=VALUE"),
-    ] = None,
-    bbox: Annotated[
-        str | None, _reading("--bbox", "Keep only sites within these bounds.", "W,S,E,N")
-    ] = None,
+    workers: Processes = None,
 ) -> None:
     """Find where full duplex pays among the sites in a file. It needs no server."""
     from fdcell_service.cli.sites import run_sites
 
-    reading = {
-        "latitude_column": latitude_column,
-        "longitude_column": longitude_column,
-        "x_column": x_column,
-        "y_column": y_column,
-        "id_column": id_column,
-        "sheet": sheet,
-        "crs": crs,
-        "where": where,
-        "bbox": bbox,
-    }
     run_sites(
         file,
-        {name: value for name, value in reading.items() if value is not None},
+        reading,
         scenario_path=scenario,
-        output=output,
+        output_path=output,
         decimal=decimal,
         worst=worst,
         workers=workers or _cores(),

@@ -1,33 +1,50 @@
-"""A site list's chunks, spread over processes."""
+"""Any `Work`, spread over processes. Its runs end as they do in a job, or in one process."""
 
-import math
 import multiprocessing
 import signal
 import tempfile
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from fdcell import Sites
-from fdcell.results.columns import Columns
-from fdcell.site_lists.request import SitesRequest
+from fdcell.work import Merged, Work, finished_runs
 from fdcell_service.compute.helper import start_helper
 from fdcell_service.launch import StartupError
 
-_WORK_PER_PROCESS_S = 2.0
-"""A process takes about a second to start, so less work than this does not pay for another."""
+_REQUEST_FILE = "request"
+
+
+class _Shared:
+    """One process's copy of the work, with the directory through which all get finished runs."""
+
+    def __init__(self, work: Work, directory: Path) -> None:
+        self.work, self.directory = work, directory
+        self._run_taken_in: int | None = None
+
+    def file_of(self, run: int) -> Path:
+        return self.directory / f"run-{run}"
+
+    def ready_for(self, run: int) -> Work:
+        """The work, once it has taken in what this run builds on."""
+        earlier = self.work.builds_on(run)
+        if earlier is not None and earlier != self._run_taken_in:
+            self.work.take_in(earlier, self.file_of(earlier).read_bytes())
+            self._run_taken_in = earlier
+        return self.work
 
 
 @cache
-def _request(path: Path) -> SitesRequest:
-    return SitesRequest.model_validate_json(path.read_bytes())
+def _load(kind: type[Work], directory: Path) -> _Shared:
+    return _Shared(kind((directory / _REQUEST_FILE).read_bytes()), directory)
 
 
-def _compute(path: Path, index: int) -> Columns:
-    return _request(path).compute(index)
+def _compute(kind: type[Work], directory: Path, run: int, number: int) -> bytes:
+    return _load(kind, directory).ready_for(run).compute(run, number)
 
 
 @contextmanager
@@ -43,18 +60,86 @@ def _ctrl_c_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _in_processes(request: SitesRequest, processes: int) -> Generator[Columns, None, None]:
+@dataclass
+class _OpenRun:
+    merged: Merged | None = None
+    issued: int = 0
+    unmerged: deque[Future[bytes]] = field(default_factory=deque)
+
+
+class _Schedule:
+    """Starts runs in order, and merges each one's chunks in order."""
+
+    def __init__(self, shared: _Shared, pool: ProcessPoolExecutor, most_under_way: int) -> None:
+        self._shared, self._work, self._pool = shared, shared.work, pool
+        self._most_under_way = most_under_way
+        self._under_way: set[Future[bytes]] = set()
+        self._open: dict[int, _OpenRun] = {}
+        self.finished: dict[int, bytes] = {}
+
+    @property
+    def share_done(self) -> float:
+        merged = [state.merged for state in self._open.values() if state.merged]
+        done = len(self.finished) + sum(each.size / each.expected_size for each in merged)
+        return done / self._work.run_count
+
+    def step(self) -> None:
+        """Keep the processes busy until some chunk ends, and merge what is next."""
+        while len(self._under_way) < self._most_under_way and (run := self._next_run()) is not None:
+            self._issue(run)
+        self._under_way = wait(self._under_way, return_when=FIRST_COMPLETED).not_done
+        for run in list(self._open):
+            self._merge(run)
+
+    def _next_run(self) -> int | None:
+        """The earliest run that needs a chunk and can have one."""
+        for run, state in self._open.items():
+            if self._work.needs(run, state.issued, state.merged and state.merged.expected_size):
+                return run
+        run = len(self.finished) + len(self._open)
+        return (
+            None if run == self._work.run_count or self._work.builds_on(run) in self._open else run
+        )
+
+    def _issue(self, run: int) -> None:
+        earlier = self._work.builds_on(run)
+        if earlier is not None and not self._shared.file_of(earlier).exists():
+            self._shared.file_of(earlier).write_bytes(self.finished[earlier])
+        state, kind = self._open.setdefault(run, _OpenRun()), type(self._work)
+        with _ctrl_c_held():
+            chunk = self._pool.submit(_compute, kind, self._shared.directory, run, state.issued)
+        state.issued += 1
+        state.unmerged.append(chunk)
+        self._under_way.add(chunk)
+
+    def _merge(self, run: int) -> None:
+        state = self._open[run]
+        while state.unmerged and state.unmerged[0].done():
+            so_far, chunk = state.merged and state.merged.content, state.unmerged.popleft().result()
+            state.merged = self._shared.ready_for(run).merge(run, so_far, chunk)
+            if state.merged.size == state.merged.expected_size:
+                self.finished[run] = state.merged.content
+                del self._open[run]
+                return
+
+
+def runs_on_cores(
+    work: Work, request: bytes, processes: int, advance_to: Callable[[float], object]
+) -> list[bytes]:
+    """As `finished_runs`, on up to `processes` processes. `work` was made from `request`."""
+    if processes == 1:
+        return finished_runs(work, advance_to)
     with tempfile.TemporaryDirectory(prefix="fdcell-") as directory:
         # Through a pipe, each process would have to start before the next could.
-        path = Path(directory, "request")
-        path.write_text(request.model_dump_json(exclude_unset=True), encoding="utf-8")
+        Path(directory, _REQUEST_FILE).write_bytes(request)
         context = multiprocessing.get_context("spawn")
         pool = ProcessPoolExecutor(processes, context, start_helper, (0,))
+        # The one chunk more keeps a process from idling while this one merges.
+        schedule = _Schedule(_Shared(work, Path(directory)), pool, processes + 1)
         try:
-            with _ctrl_c_held():
-                chunks = [pool.submit(_compute, path, n) for n in range(request.chunk_count)]
-            for chunk in chunks:
-                yield chunk.result()
+            while len(schedule.finished) < work.run_count:
+                schedule.step()
+                advance_to(schedule.share_done)
         except BrokenProcessPool:
             raise StartupError(
                 "a computing process died. The host may lack memory: try fewer --workers."
@@ -63,16 +148,4 @@ def _in_processes(request: SitesRequest, processes: int) -> Generator[Columns, N
             for process in multiprocessing.active_children():
                 process.kill()
             pool.shutdown()
-
-
-def answer_on_cores(request: SitesRequest, workers: int, on_chunk: Callable[[], None]) -> Sites:
-    """`request.answer()`, on up to `workers` processes."""
-    worthwhile = math.ceil(request.cost_s() / _WORK_PER_PROCESS_S)
-    processes = min(workers, request.chunk_count, worthwhile)
-    in_this_process = (request.compute(index) for index in range(request.chunk_count))
-    chunks = []
-    with closing(_in_processes(request, processes) if processes > 1 else in_this_process) as each:
-        for chunk in each:
-            chunks.append(chunk)
-            on_chunk()
-    return request.assemble(chunks)
+    return [schedule.finished[run] for run in range(work.run_count)]

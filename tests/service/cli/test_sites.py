@@ -1,9 +1,7 @@
 """`fdcell sites`. Only what needs a process of its own gets one."""
 
 import json
-import multiprocessing
 import random
-import shlex
 import signal
 import subprocess
 import sys
@@ -11,9 +9,9 @@ import sys
 import pytest
 
 import fdcell
-from fdcell.site_lists.request import SitesRequest
-from fdcell_service.cli import commands, computing
-from fdcell_service.cli.sites_report import Printer
+from fdcell_service.cli import sites
+from fdcell_service.cli.printing import Printer
+from fdcell_service.cli.sites_report import print_sites
 from fdcell_service.examples.requests import EXAMPLES
 from tests.generated import ROOT
 from tests.harness import FDCELL, Process, wait_until
@@ -23,20 +21,10 @@ PAIR = "id,lat,lon\nA,48.1,2.1\nB,48.101,2.1\n"
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Runs the command in a directory that holds `files`. It gives the output, or the refusal."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-
+def run(fdcell_command):
     def run(arguments, files=None, *, refused=False):
-        for name, text in ({"in.csv": PAIR} | (files or {})).items():
-            (tmp_path / name).write_text(text, encoding="utf-8")
-        monkeypatch.setattr(sys, "argv", ["fdcell", "sites", *shlex.split(arguments)])
-        with pytest.raises(SystemExit) as ended:
-            commands.main()
-        assert bool(ended.value.code) == refused, ended.value.code
-        output = capsys.readouterr().out
-        return ended.value.code if refused else output
+        files = {"in.csv": PAIR} | (files or {})
+        return fdcell_command(f"sites {arguments}", files, refused=refused)
 
     return run
 
@@ -74,7 +62,7 @@ def test_the_worst_sites_go_by_verdict_then_gain_then_the_lists_order(error, cap
             ("no-gain", "link_unusable", None, 0),
         ]
     ]
-    Printer().answer(answer.model_copy(update={"rows": rows}), worst=6)
+    print_sites(Printer(), answer.model_copy(update={"rows": rows}), worst=6)
     lines = [line.split() for line in capsys.readouterr().out.splitlines()[-6:]]
     assert [(words[0], words[-1]) for words in lines] == [
         ("no-gain", "Noise"),
@@ -146,14 +134,18 @@ def test_a_doubt_names_flags_that_settle_it(run):
     assert "49.100°N" in run(f"in.csv {flags}", files)
 
 
-def test_processes_give_the_same_answer(monkeypatch):
-    monkeypatch.setattr(computing, "_WORK_PER_PROCESS_S", 1e-9)
-    request, running = SitesRequest(scenario=TOWN_REQUEST["scenario"], sites=scattered(260)), []
-    answer = computing.answer_on_cores(
-        request, 2, lambda: running.append(len(multiprocessing.active_children()))
-    )
-    assert running == [2] * request.chunk_count
-    assert answer == request.answer()
+def test_a_name_is_shown_beside_its_id(run):
+    files = {"in.csv": "id,lat,lon,street\nA,48.1,2.1,Quay\n"}
+    assert "\nA Quay " in run("in.csv --name-column street", files)
+    assert '--name-column names "road"' in run("in.csv --name-column road", files, refused=True)
+
+
+def test_processes_give_the_same_answer(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(sites, "_WORK_PER_PROCESS_S", 1e-9)
+    places = scattered(260)
+    rows = "\n".join(["x_m,y_m", *(f"{site['x_m']},{site['y_m']}" for site in places)])
+    run("in.csv --workers 2 --output out.json", {"in.csv": rows})
+    assert json.loads((tmp_path / "out.json").read_text()) == fdcell.sites({}, places).model_dump()
 
 
 def test_ctrl_c_leaves_nothing_behind(tmp_path):
