@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import cache, cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -30,10 +30,8 @@ from fdcell.inputs.base import (
     reject_again,
     shown,
 )
-from fdcell.inputs.plain_forms import is_empty
+from fdcell.inputs.plain_forms import is_empty, shapes_of
 from fdcell.inputs.scenario import (
-    NUMERIC_RANGES,
-    PAPER_SCENARIO,
     RECEIVERS,
     Scenario,
     least_node_height_m,
@@ -58,11 +56,12 @@ FieldName = TypeAliasType(
 )
 
 
-def _one_or_more_fields(value: object) -> str | list[str]:
+def one_or_more_fields(value: object, known_field: Callable[[str], str]) -> str | list[str]:
+    """An axis's `field`, with each name passed through `known_field`."""
     if isinstance(value, str):
-        return _known_field(value)
+        return known_field(value)
     if isinstance(value, list | tuple) and value and all(isinstance(name, str) for name in value):
-        names = [_known_field(name) for name in value]
+        names = [known_field(name) for name in value]
         if len(set(names)) < len(names):
             reject((), "field names the same field twice: keep one.")
         return names
@@ -73,20 +72,26 @@ def _one_or_more_fields(value: object) -> str | list[str]:
     )
 
 
+def _scenario_fields(value: object) -> str | list[str]:
+    return one_or_more_fields(value, _known_field)
+
+
 @cache
-def _values_adapter(name: str) -> TypeAdapter[list[FieldValue]]:
-    item: Any = Scenario.model_fields[name].rebuild_annotation()
+def _values_adapter(model: type[Input], name: str) -> TypeAdapter[list[FieldValue]]:
+    item: Any = model.model_fields[name].rebuild_annotation()
     return TypeAdapter(list[item], config=Input.model_config)
 
 
-def _checked(name: str, values: Sequence[Any], at: Sequence[Location]) -> list[FieldValue]:
+def _checked(
+    model: type[Input], name: str, values: Sequence[Any], at: Sequence[Location]
+) -> list[FieldValue]:
     """`values` as field `name` takes them. `at` locates the ends of a spaced axis."""
     try:
-        return _values_adapter(name).validate_python(values)
+        return _values_adapter(model, name).validate_python(values)
     except ValidationError as invalid:
         index = int(invalid.errors()[0]["loc"][0])
     try:
-        PAPER_SCENARIO.replace(**{name: values[index]})
+        model.model_validate({name: values[index]})
     except ValidationError as invalid:
         error = invalid.errors()[0]
     location = at[index > 0] if at else ("values", index)
@@ -100,7 +105,10 @@ class Axis(Input):
 
     field: Annotated[
         str | list[str],
-        PlainValidator(_one_or_more_fields, json_schema_input_type=FieldName | list[FieldName]),
+        PlainValidator(
+            _scenario_fields,
+            json_schema_input_type=FieldName | list[FieldName],
+        ),
     ]
     """A scenario field, or a list of fields that move together."""
     values: (
@@ -143,11 +151,21 @@ class Axis(Input):
         columns: dict[str, list[FieldValue]] = object.__getattribute__(self, "_columns")
         return columns
 
+    @classmethod
+    def _model_of(cls, name: str) -> type[Input]:  # noqa: ARG003
+        """The model that a field belongs to."""
+        return Scenario
+
+    def _types_of(self, name: str) -> frozenset[str]:
+        return shapes_of(self._model_of(name))[name].types
+
     def _checked_columns(self) -> dict[str, list[FieldValue]]:
         if self.values is not None:
-            return {name: _checked(name, self.values, ()) for name in self.fields}
+            return {
+                name: _checked(self._model_of(name), name, self.values, ()) for name in self.fields
+            }
         spaced = self._spaced()
-        return {name: _checked(name, spaced, _ENDS) for name in self.fields}
+        return {name: _checked(self._model_of(name), name, spaced, _ENDS) for name in self.fields}
 
     @property
     def length(self) -> int:
@@ -163,10 +181,10 @@ class Axis(Input):
                 code="missing",
             )
         for name in self.fields:
-            if name not in NUMERIC_RANGES:
+            if not self._types_of(name) & {"number", "integer"}:
                 reject(("field",), f"{name} is not a number: list its values in values.")
-            _checked(name, [self.start, self.stop], _ENDS)
-        whole = [name for name in self.fields if NUMERIC_RANGES[name].whole]
+            _checked(self._model_of(name), name, [self.start, self.stop], _ENDS)
+        whole = [name for name in self.fields if "integer" in self._types_of(name)]
         if self.scale == "log" and min(self.start, self.stop) <= 0:
             reject(
                 ("start" if self.start <= 0 else "stop",),
@@ -192,6 +210,24 @@ class Axis(Input):
             reject(("values",), "Give either values, or start, stop and count; not both.")
         _ = self.columns
         return self
+
+
+def check_axes(axes: Sequence[Axis], max_points: int) -> None:
+    """Refuse a request's `axes` if they repeat a field, or span too many points."""
+    seen: set[str] = set()
+    for position, axis in enumerate(axes):
+        for name in axis.fields:
+            if name in seen:
+                reject(("axes", position, "field"), f"{name} appears twice: keep one.")
+            seen.add(name)
+    if (size := math.prod(axis.length for axis in axes)) > max_points:
+        reject(
+            ("axes",),
+            f"The axes span {size:,} points; the limit is {max_points:,}. Lower the count "
+            f"of the longest axis ({max(axis.length for axis in axes):,} values), or split the "
+            "request.",
+            code="too_many_points",
+        )
 
 
 class Grid:
@@ -238,19 +274,7 @@ class Grid:
 
     def validate(self, max_points: int, *, skip_invalid: bool = False) -> None:
         """Refuse repeated fields, too many points, and points that are no valid scenario."""
-        seen: set[str] = set()
-        for position, axis in enumerate(self.axes):
-            for name in axis.fields:
-                if name in seen:
-                    reject(("axes", position, "field"), f"{name} appears twice: keep one.")
-                seen.add(name)
-        if self.size > max_points:
-            reject(
-                ("axes",),
-                f"The axes span {self.size:,} points; the limit is {max_points:,}. Lower the count "
-                f"of the longest axis ({max(self.shape):,} values), or split the request.",
-                code="too_many_points",
-            )
+        check_axes(self.axes, max_points)
         if self.invalid.all() if skip_invalid else self.invalid.any():
             index = np.argwhere(self.invalid)[0].tolist()
             try:

@@ -4,10 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
+from fdcell.inputs.axes import Axis
 from fdcell.inputs.scenario import ScenarioLike
 from fdcell.inputs.site import Site
 from fdcell.networks.answers.results import Network
-from fdcell.networks.request import DEFAULT_HALF_WIDTH, NetworkRequest
+from fdcell.networks.comparing import NetworkRequest
+from fdcell.networks.request import DEFAULT_HALF_WIDTH
 from fdcell.networks.schemes import DEFAULT_SCHEMES
 from fdcell.networks.work import NetworkWork
 from fdcell.results.display.progress import progress_bar
@@ -16,7 +18,7 @@ from fdcell.work import finished_runs
 Options = Mapping[str, Any] | None
 
 
-def given(arguments: Mapping[str, Any]) -> dict[str, Any]:
+def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """A function's arguments as a request, without those that are None."""
     return {
         name: value for name, value in arguments.items() if value is not None and name != "progress"
@@ -37,6 +39,7 @@ def network(
     power_control: Options = None,
     subband: Options = None,
     map_spacing_m: float | Literal["auto"] | None = None,
+    axes: Sequence[Axis | Mapping[str, Any]] | None = None,
     seed: int | None = None,
     half_width: float = DEFAULT_HALF_WIDTH,
     progress: bool = False,
@@ -59,13 +62,15 @@ def network(
         power_control: `p0_dbm` and `alpha`.
         subband: `uplink_share`, `guard_share`, `bs_leakage_db` and `node_leakage_db`.
         map_spacing_m: The side of a map's pixels in metres, or "auto"; None for no map.
+        axes: Up to three, as in `sweep`, over numbers such as `downlink_load`, `p0_dbm` or
+            `si_attenuation_db`. The study is repeated at each point, on the same draws.
         seed: The same seed gives the same result. By default one is drawn.
         half_width: The share of each mean rate that its 95% interval may reach.
         progress: Whether to show a bar on standard error.
 
     Returns:
         Each scheme's mean and percentile rates in Mbit/s with their intervals, its gain over
-        static TDD and its verdict; each site's rates; and any map.
+        static TDD and its verdict; each site's rates; and any map and points.
 
     >>> import fdcell
     >>> street = {"propagation": "urban_micro", "bandwidth_mhz": 100, "uplink_power_dbm": 23,
@@ -74,7 +79,7 @@ def network(
     >>> [(each.verdict, round(each.uplink_mean_mbps.estimate, -1)) for each in study.schemes]
     [('baseline', 130.0), ('trade_off', 390.0)]
     """
-    request = NetworkRequest.model_validate(given(locals()))
+    request = NetworkRequest.model_validate(_given(locals()))
     work = NetworkWork(NetworkWork.order(request, math.inf).request)
     with progress_bar("network", shown=progress) as advance_to:
         return work.network(finished_runs(work, advance_to))

@@ -11,7 +11,6 @@ from fdcell.inputs.seeds import Seed, drawn_seed
 from fdcell.inputs.site import Site, SiteList, check_one_kind_of_position
 from fdcell.networks.deployment.hexagons import grid_sites
 from fdcell.networks.options import MAX_RANGE_M, Antenna, PowerControl, Subband, Users, titled
-from fdcell.networks.schemes import DEFAULT_SCHEMES, MAX_SCHEMES, MixedScheme, Scheme
 from fdcell.propagation import STANDARD_LAWS
 
 DEFAULT_HALF_WIDTH = 0.01
@@ -133,32 +132,17 @@ class StudyRequest(ScenarioRequest):
                 detail = f"No site has the id {shown(site_id)}. {mend}"
                 reject((*location, position), detail, code="unknown_choice")
 
+    def seeded(self) -> Self:
+        """The request, with a seed drawn if it had none."""
+        return self.model_copy(update={"seed": drawn_seed() if self.seed is None else self.seed})
+
     def resolved(self) -> Self:
-        """The request with the law's defaults in place of nulls, and with a seed."""
+        """The request with the law's defaults in place of nulls."""
         law = STANDARD_LAWS.get(self.scenario.propagation)
         defaults = (_INDOORS if law and law.indoors else _OUTDOORS)._asdict()
-        update: dict[str, Any] = {"seed": drawn_seed() if self.seed is None else self.seed}
+        update: dict[str, Any] = {}
         for name in ("users", "power_control"):
             part = getattr(self, name)
             nulls = [field for field, value in part if value is None and field in defaults]
             update[name] = part.model_copy(update={field: defaults[field] for field in nulls})
         return self.model_copy(update=update)
-
-
-class NetworkRequest(StudyRequest):
-    """Asks what every user of a network gets under each duplex scheme."""
-
-    schemes: Annotated[list[Scheme], Field(min_length=1, max_length=MAX_SCHEMES)] = Field(
-        [*DEFAULT_SCHEMES]
-    )
-    """The schemes to compare. The first is the baseline. Each is a pattern of slots, or an object
-    that gives some sites another pattern than the rest. `D` is a downlink slot, `U` an uplink
-    slot, `S` a downlink slot that carries 12/14 as much, `F` dynamic TDD, `X` subband full duplex
-    and `B` full duplex."""
-
-    @model_validator(mode="after")
-    def _names_known_sites(self) -> Self:
-        for position, scheme in enumerate(self.schemes):
-            if isinstance(scheme, MixedScheme):
-                self.check_site_ids(scheme.site_ids, ("schemes", position, "site_ids"))
-        return self

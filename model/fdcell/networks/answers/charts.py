@@ -11,6 +11,7 @@ from fdcell.networks.answers.labels import scheme_labels
 from fdcell.results.display.report import Row
 from fdcell.results.display.style import COLOURS, LAYOUT
 
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 _BARS = {"mean": ("Mean", COLOURS[0]), "p5": ("Worst 5%", COLOURS[4])}
 _SCHEME_HEIGHT_PX, _MARGINS_PX = 60, 220
 _CURVES_HEIGHT_PX = 480
@@ -85,3 +86,35 @@ def draw_users(schemes: Sequence[SchemeFigures]) -> Figure:
         legend_tracegroupgap=0,
         hoverlabel_namelength=-1,
     )
+
+
+def draw_points(rows: Sequence[Row], fields: Sequence[str]) -> Figure:
+    """Mean rates against the last of the axes' `fields`: a colour a scheme, dashes for the rest."""
+    figure, x = _panels(), fields[-1]
+    along = [[row[name] for row in rows] for name in fields]
+    others = [
+        name
+        for name, values in zip(fields, along, strict=True)
+        if len(set(zip(values, along[-1], strict=True))) > len(set(along[-1]))
+    ]
+    curves: dict[tuple[str, str], list[Row]] = {}
+    for row in rows:
+        held = "".join(f", {name} = {row[name]}" for name in others)
+        curves.setdefault((row["scheme"], held), []).append(row)
+    schemes, helds = (list(dict.fromkeys(each)) for each in zip(*curves, strict=True))
+    for column, hop in enumerate(HOPS, 1):
+        for (scheme, held), points in curves.items():
+            figure.add_scatter(
+                x=[row[x] for row in points],
+                y=[row[f"{hop}_mean_mbps"] for row in points],
+                name=scheme + held,
+                legendgroup=scheme + held,
+                showlegend=column == 1,
+                mode="lines+markers",
+                line_color=COLOURS[schemes.index(scheme) % len(COLOURS)],
+                line_dash=_DASHES[helds.index(held) % len(_DASHES)],
+                row=1,
+                col=column,
+            )
+    figure.update_xaxes(title=x, rangemode="normal").update_yaxes(rangemode="tozero")
+    return figure.update_layout(yaxis_title="Mean rate (Mbit/s)", height=_CURVES_HEIGHT_PX)

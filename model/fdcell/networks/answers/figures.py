@@ -50,6 +50,9 @@ class SchemeFigures(Output):
     edge_gain: Estimate | None
     """The same for the 5th percentiles."""
     gain_without: GainWithout
+    attenuation_needed_db: float | None = None
+    """The `si_attenuation_db`, at every site, at which self-interference costs 5% of the mean
+    uplink rate. It is null for a scheme with no `X` or `B` slot, and if none is enough."""
     longest_uplink_wait_slots: int | None
     """The most slots in a row in which a cell cannot receive; null if some cell never can."""
     uplink_percentiles_mbps: list[float]

@@ -61,9 +61,9 @@ def write_network(
                 f"{table} as csv."
             )
         return to_json(result)
-    if file_format == "geojson" and table == "schemes":
+    if file_format == "geojson" and table in ("schemes", "points"):
         raise ValueError(
-            "The schemes have no positions, so GeoJSON cannot hold them. Ask for them as csv, or "
+            f"The {table} have no positions, so GeoJSON cannot hold them. Ask for them as csv, or "
             "for the table sites or map."
         )
     rows = table_rows(result, table or "sites")

@@ -1,31 +1,19 @@
 """A study's caveats: fields that had no effect, values that are unreal, and users left out."""
 
-from fdcell.inputs.scenario import PAPER_SCENARIO, RECEIVERS
+from fdcell.inputs.scenario import PAPER_SCENARIO
 from fdcell.links.metrics.verdict_rule import USABLE_BPS_PER_HZ
 from fdcell.links.notes import reference_loss_notes
 from fdcell.networks.answers.conditions import NOTABLE_UNCOVERED_SHARE, coverage_phrase, load_ranges
 from fdcell.networks.answers.figures import Findings
 from fdcell.networks.answers.layout_notes import layout_notes
 from fdcell.networks.answers.phrases import listed, percent
-from fdcell.networks.options import Subband, Users
+from fdcell.networks.options import LINK_FIELDS, Subband, Users
 from fdcell.networks.radio.slots import PARTS, SLOTS
 from fdcell.networks.request import StudyRequest
 from fdcell.propagation import STANDARD_LAWS
 from fdcell.results.answers import Note
 from fdcell.results.notes import ignored_field_notes, noise_figure_notes, unused_field_notes
 
-_LINK_FIELDS = (
-    "uplink_distance_m",
-    "downlink_distance_m",
-    "density_per_km2",
-    "threshold_db",
-    *(name for each in RECEIVERS for name in (each.cancel_own, each.cancel_nearest)),
-    "bs_cancel_target",
-    "si_k_factor",
-    "si_estimation_error_db",
-    "node_placement",
-)
-"""The scenario's fields that only answers about links use."""
 _WORST_SHARE = 0.05
 
 _PAPER_UPLINK_POWER = Note(
@@ -56,7 +44,7 @@ _SUBBAND_UNUSED = Note(
 def _scenario_notes(request: StudyRequest) -> list[Note]:
     scenario = request.scenario
     notes = [
-        *ignored_field_notes(scenario, _LINK_FIELDS, "link_field_unused", "on a network study"),
+        *ignored_field_notes(scenario, LINK_FIELDS, "link_field_unused", "on a network study"),
         *unused_field_notes(scenario),
         *noise_figure_notes(scenario),
         *reference_loss_notes(scenario),

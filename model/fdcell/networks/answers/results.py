@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar, Literal
 
+from pydantic import Field
+
+from fdcell.inputs.axes import FieldValue
 from fdcell.networks.answers.figures import (
     COMPARED_RATES,
     OutOfCoverage,
@@ -12,7 +15,7 @@ from fdcell.networks.answers.figures import (
 from fdcell.networks.answers.tables import NetworkTable, place_rows, scheme_rows
 from fdcell.networks.options import Antenna, PowerControl, Subband, Users
 from fdcell.results.answers import Answer, Output
-from fdcell.results.display.report import Report, Row, Table
+from fdcell.results.display.report import Report, Row, Table, counted
 from fdcell.results.display.shown import Tabular, data_frame
 
 if TYPE_CHECKING:
@@ -48,6 +51,7 @@ class SiteRates(PlaceRates):
     """The users who attach to one site's cells."""
 
     id: str | None
+    name: str | None = None
     user_share: float
     """This site's share of all users."""
     users_drawn: int
@@ -63,6 +67,16 @@ class RateMap(Output):
     """The draws of shadowing, floor and building that each pixel is the mean of."""
     pixels: list[PlaceRates]
     """Those whose middle is on the users' ground, or within `min_distance_m` of a site."""
+
+
+class NetworkPoint(Output):
+    """The study at one point of its axes, on the same draws as at every other."""
+
+    values: dict[str, FieldValue]
+    """The fields that the axes move, with their values here."""
+    summary: str
+    schemes: list[SchemeResult]
+    out_of_coverage: OutOfCoverage
 
 
 class StudySettings(Output):
@@ -97,12 +111,14 @@ class Network(Answer, Tabular):
     """In the order given."""
     map: RateMap | None
     """Null without `map_spacing_m`."""
+    points: list[NetworkPoint] = Field(default_factory=list)
+    """One for each point of `axes`, last axis fastest. All else is for the request's own values."""
     settings: StudySettings
     seed: int
     users_drawn: int
     """How many users the rates are from."""
 
-    _text_columns: ClassVar = frozenset({"id", "otherwise"})
+    _text_columns: ClassVar = frozenset({"id", "name", "otherwise"})
 
     def to_frame(self, table: NetworkTable = "schemes") -> "DataFrame":
         """One of the study's tables, for pandas, which must be installed.
@@ -110,8 +126,9 @@ class Network(Answer, Tabular):
         Args:
             table: "schemes" has a row for each scheme, with each figure's estimate under its own
                 name and its interval in `_ci_low` and `_ci_high`. "sites" and "map" have a row for
-                each site or pixel, and columns such as `XXXXU_uplink_mean_mbps`. Any other name,
-                or a map that was not asked for, raises `ValueError`.
+                each site or pixel, and columns such as `XXXXU_uplink_mean_mbps`. "points" has
+                the axes' fields and a scheme's row, for each point and scheme. Any other name, or
+                a table that was not asked for, raises `ValueError`.
 
         Returns:
             A `DataFrame` in the order of the result. A missing number is NaN.
@@ -127,13 +144,14 @@ class Network(Answer, Tabular):
         """
         return data_frame(table_rows(self, table), self._text_columns)
 
-    def plot(self, chart: Literal["schemes", "users", "map"] = "schemes") -> "Figure":
+    def plot(self, chart: Literal["schemes", "users", "map", "points"] = "schemes") -> "Figure":
         """The schemes side by side, on the uplink and on the downlink.
 
         Args:
             chart: "schemes" draws the mean and the worst 5%'s rates as bars, with their 95%
                 intervals. "users" draws the share of users below each rate. "map" draws the mean
                 rates over the ground, with the sites, and needs a study with `map_spacing_m`.
+                "points" draws the mean rates against the last of the study's `axes`.
                 Anything else raises `ValueError`.
 
         Returns:
@@ -156,7 +174,9 @@ class Network(Answer, Tabular):
             rate_map, sites = _map_of(self), [vars(site) for site in self.sites]
             pixels = [vars(pixel) for pixel in rate_map.pixels]
             return map_chart.draw_map(pixels, rate_map.spacing_m, sites, self.schemes)
-        raise ValueError(f"chart is {chart!r}. Choose one of schemes, users, map.")
+        if chart == "points":
+            return charts.draw_points(table_rows(self, "points"), list(self.points[0].values))
+        raise ValueError(f"chart is {chart!r}. Choose one of schemes, users, map, points.")
 
     def _rows(self) -> Sequence[Row]:
         return scheme_rows(self.schemes)
@@ -167,6 +187,8 @@ class Network(Answer, Tabular):
             self.summary,
             Table(rows, ["scheme", "verdict", "gain", "edge_gain"]),
             Table(rows, ["scheme", *COMPARED_RATES]),
+            *[f'to_frame("points") has its {counted(len(self.points), "point")}.']
+            * bool(self.points),
         )
 
 
@@ -189,4 +211,10 @@ def table_rows(result: Network, table: NetworkTable) -> Sequence[Row]:
         return place_rows(result.sites, result.schemes)
     if table == "map":
         return place_rows(_map_of(result).pixels, result.schemes)
-    raise ValueError(f"table is {table!r}. Choose one of schemes, sites, map.")
+    if table == "points":
+        if not result.points:
+            raise ValueError("This study has no points. Run it again with axes.")
+        return [
+            {**point.values, **row} for point in result.points for row in scheme_rows(point.schemes)
+        ]
+    raise ValueError(f"table is {table!r}. Choose one of schemes, sites, map, points.")

@@ -9,7 +9,7 @@ from fdcell.networks.answers.labels import column_prefix, scheme_labels
 from fdcell.results.answers import Output
 from fdcell.results.display.report import Row
 
-NetworkTable = Literal["schemes", "sites", "map"]
+NetworkTable = Literal["schemes", "sites", "map", "points"]
 
 _RATES = [f"{hop}_{of}_mbps" for hop in HOPS for of in ("mean", "p5", "p50", "p95")]
 _MEANS = [f"{hop}_mean_mbps" for hop in HOPS]
@@ -30,7 +30,12 @@ def scheme_rows(schemes: Sequence[SchemeFigures]) -> list[Row]:
                 **{name: each and each.estimate for name, each in figures.items()},
                 **{
                     name: fields[name]
-                    for name in ("longest_uplink_wait_slots", "pattern", "otherwise")
+                    for name in (
+                        "attenuation_needed_db",
+                        "longest_uplink_wait_slots",
+                        "pattern",
+                        "otherwise",
+                    )
                 },
                 **{
                     f"{name}_{part}": each and getattr(each, part)
@@ -52,7 +57,7 @@ def place_rows(places: Iterable[Output], schemes: Sequence[SchemeFigures]) -> li
     ]
 
     def row(fields: dict[str, Any]) -> Row:
-        first = {name: fields[name] for name in ("id", *_POSITION) if name in fields}
+        first = {name: fields[name] for name in ("id", "name", *_POSITION) if name in fields}
         others = {name: value for name, value in fields.items() if name not in _MEANS}
         return first | others | {column: fields[rate][index] for column, rate, index in columns}
 

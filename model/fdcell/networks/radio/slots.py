@@ -23,6 +23,11 @@ class Slot(NamedTuple):
     data_share: float = 1.0
     """The share of the slot's symbols that carry data."""
 
+    @property
+    def is_full_duplex(self) -> bool:
+        """Whether a cell may send and receive at once."""
+        return bool(self.downlink_parts and self.uplink_parts) and not self.takes_turns
+
     def parts(self, hop: HopName) -> tuple[Part, ...]:
         """The parts that carry one direction."""
         return self.uplink_parts if hop == "uplink" else self.downlink_parts

@@ -93,6 +93,24 @@ class Hearing:
             self._rates[portions] = self.rate_of(self.combined(map(self.factor, portions)))
         return self._rates[portions]
 
+    def rate_by_attenuation(
+        self, portions: tuple[Portion, ...], tried: list[Portion], attenuations_db: Array
+    ) -> Array:
+        """The same as ([attenuation], receiver), with these values in the `tried` portions."""
+        own = [self.over_cells(self.series_by_cell(each, attenuations_db)) for each in tried]
+        if all(factor.series is None for factor in own):
+            return self.rate_bps_per_hz(portions)
+        others = self.combined(self.factor(each) for each in portions if each not in tried)
+        faint = counts.many_faint(self._noise + others.mean, others.squares, self.terms)
+        # All else is multiplied first, since it has no axis of attenuations.
+        fixed = faint if others.series is None else counts.product(others.series, faint, self.terms)
+        return self._weighted(counts.success(self.combined(own).series, fixed))
+
+    def forget_factors(self) -> None:
+        """Free what was kept for later situations."""
+        self._factors.clear()
+        self._rates.clear()
+
     def combined(self, factors: Iterable[Factor]) -> Factor:
         """The sum of independent counts."""
         factors = list(factors)
@@ -103,7 +121,10 @@ class Hearing:
     def rate_of(self, factor: Factor) -> Array:
         """The mean rate with this count and the noise."""
         faint = counts.many_faint(self._noise + factor.mean, factor.squares, self.terms)
-        bps_per_hz = (counts.success(factor.series, faint) * self._weights).sum(axis=-2)
+        return self._weighted(counts.success(factor.series, faint))
+
+    def _weighted(self, successes: Floats) -> Array:
+        bps_per_hz = np.einsum("...tr,tr->...r", successes, self._weights)
         rate: Array = np.clip(bps_per_hz, 0, self._thresholds.peak_bps_per_hz)
         return rate
 

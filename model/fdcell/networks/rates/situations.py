@@ -80,20 +80,35 @@ Services = dict[Service, float]
 """Each with its share of all the time and band."""
 
 
-def _emission(slot: Slot, hop: HopName, part: Part, subband: Subband) -> Emission:
+Doing = tuple[tuple[Emission, ...], ...]
+"""What a cell emits on a part of the band: from each inner tuple at most one, independently."""
+
+
+def band_share_of(slot: Slot, hop: HopName, subband: Subband) -> float:
+    """The share of the band that a user spreads its power over; 1 on the downlink."""
     is_narrow = hop == "uplink" and len(slot.uplink_parts) < len(PARTS)
-    band_share = sum(map(subband.share_of, slot.uplink_parts)) if is_narrow else 1.0
-    return Emission(hop, part not in slot.parts(hop), band_share, slot.takes_turns)
+    return sum(map(subband.share_of, slot.uplink_parts)) if is_narrow else 1.0
 
 
-def _crowds(slots: dict[Members, Slot], part: Part, subband: Subband) -> tuple[Crowd, ...]:
-    """Groups of sites that do the same are one crowd."""
-    doing: dict[tuple[Emission, ...], Members] = {}
-    for members, slot in slots.items():
-        made = tuple(_emission(slot, hop, part, subband) for hop in HOPS if slot.parts(hop))
-        for emissions in [made] if slot.takes_turns else [(each,) for each in made]:
-            doing[emissions] = EVERY_SITE if emissions in doing else members
-    return tuple(Crowd(members, emissions) for emissions, members in sorted(doing.items()))
+def doing_of(slot: Slot, part: Part, subband: Subband) -> Doing:
+    """What a cell in this slot emits on one part."""
+    made = tuple(
+        Emission(
+            hop, part not in slot.parts(hop), band_share_of(slot, hop, subband), slot.takes_turns
+        )
+        for hop in HOPS
+        if slot.parts(hop)
+    )
+    return (made,) if slot.takes_turns else tuple((each,) for each in made)
+
+
+def crowds_of(groups: dict[Members, Doing]) -> tuple[Crowd, ...]:
+    """From one or two groups that hold every site. Where both do the same, they are one crowd."""
+    making: dict[tuple[Emission, ...], Members] = {}
+    for members, doing in groups.items():
+        for emissions in doing:
+            making[emissions] = EVERY_SITE if emissions in making else members
+    return tuple(Crowd(members, emissions) for emissions, members in sorted(making.items()))
 
 
 def patterns_of(scheme: str | MixedScheme, sites: Sequence[Site]) -> dict[Members, str]:
@@ -116,8 +131,8 @@ def services_of(patterns: dict[Members, str], hop: HopName, subband: Subband) ->
         slots = {members: SLOTS[letter] for members, letter in zip(patterns, letters, strict=True)}
         for members, slot in slots.items():
             for part in slot.parts(hop):
-                own = _emission(slot, hop, part, subband)
-                situation = Situation(hop, own.band_share, _crowds(slots, part, subband))
+                crowds = crowds_of({each: doing_of(slots[each], part, subband) for each in slots})
+                situation = Situation(hop, band_share_of(slot, hop, subband), crowds)
                 share = time_share * slot.data_share * subband.share_of(part)
                 services[Service(situation, members, slot.takes_turns)] += share
     return {service: share for service, share in services.items() if share}

@@ -44,6 +44,11 @@ class UserRates:
             self._hearings[hop, band_share] = Hearing(self._around[hop], band_share, thresholds)
         return self._hearings[hop, band_share]
 
+    def forget_factors(self) -> None:
+        """Free what was kept for later schemes, when those will share little of it."""
+        for hearing in self._hearings.values():
+            hearing.forget_factors()
+
     def served_mhz(self, service: Service) -> Array:
         """The bandwidth that each user would have, if this service had all the time and band."""
         served: Array = np.where(

@@ -39,7 +39,8 @@ _PAIRED_TERMS = 48
 """Beyond this many terms, the FFT keeps their pairs from counting."""
 
 
-def _fineness(request: StudyRequest) -> float:
+def fineness(request: StudyRequest) -> float:
+    """How many times the default effort a request's width calls for, within limits."""
     return min(max(DEFAULT_HALF_WIDTH / request.half_width, _LEAST_FINENESS), _MOST_FINENESS)
 
 
@@ -62,11 +63,11 @@ class Effort(NamedTuple):
         situations: Iterable[Situation],
     ) -> Self:
         """For a district of this many cells, whose users are computed in these situations."""
-        fineness = _fineness(request)
+        factor = fineness(request)
         cells = math.sqrt(core_cells * local_cells)  # the halo is surveyed less densely
-        surveyed = max(_SURVEYED_PER_CELL * cells, _FEWEST_SURVEYED) * fineness
+        surveyed = max(_SURVEYED_PER_CELL * cells, _FEWEST_SURVEYED) * factor
         surveyed = min(surveyed, _MOST_SURVEYED_LINKS / local_cells)
-        stand_ins = round(_STAND_INS * fineness)
+        stand_ins = round(_STAND_INS * factor)
         user_s = _USER_S + _USER_CELL_S * local_cells + _USER_STAND_IN_S * stand_ins
         distinct = set(situations)
         for hop in HOPS:
@@ -79,7 +80,7 @@ class Effort(NamedTuple):
             per_term_s *= min(near_cell_count(request, hop), local_cells) / _FITTED_NEAR_CELLS
             user_s += portions * len(thresholds.offsets) * terms * per_term_s
         per_cell = _CHUNK_USERS_PER_CELL if core_cells == local_cells else 2 * _FEWEST_PER_CELL
-        users = max(_CHUNK_USERS, per_cell * core_cells) * max(fineness, 1)
+        users = max(_CHUNK_USERS, per_cell * core_cells) * max(factor, 1)
         users = max(min(users, _LONG_CHUNK_S / user_s), _FEWEST_IN_CHUNK)
         survey_s = _SURVEY_S + _SURVEYED_LINK_S * surveyed * local_cells
         return cls(round(surveyed), stand_ins, round(users), survey_s, user_s)
@@ -92,7 +93,7 @@ class Effort(NamedTuple):
 
 def fewest_users(request: StudyRequest, cells: int) -> int:
     """Enough for honest percentiles, and for each site to have some."""
-    return round(max(_FEWEST_USERS, _FEWEST_PER_CELL * cells) * min(_fineness(request), 1))
+    return round(max(_FEWEST_USERS, _FEWEST_PER_CELL * cells) * min(fineness(request), 1))
 
 
 def most_users(request: StudyRequest) -> int:

@@ -6,6 +6,7 @@ independent, and a study ends after a whole number of rounds.
 
 import math
 from collections.abc import Iterator, Sequence
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,9 @@ import numpy as np
 from fdcell.inputs.radio import HOPS, HopName
 from fdcell.networks.deployment.districts import District, cores_of, local_cell_count
 from fdcell.networks.deployment.masts import Masts
+from fdcell.networks.radio.slots import SLOTS
 from fdcell.networks.radio.users import draw_users
+from fdcell.networks.rates.attenuation import TRIED_DB, uplink_mbps_by_attenuation
 from fdcell.networks.rates.coverage import coverage_db
 from fdcell.networks.rates.situations import (
     CROSS_LINKS,
@@ -37,6 +40,8 @@ from fdcell.networks.statistics.tally import Sample, Tally
 from fdcell.numerics.arrays import Array, Indices
 
 _REFERENCES: dict[HopName, str] = {"uplink": "U", "downlink": "D"}
+_ATTENUATION_SHARE = 1 / 8
+"""The users for `attenuation_needed_db`, against a chunk's. They give it to about 0.5 dB."""
 _BY_SITE_SHARE = 0.15
 """This share of the users is drawn evenly over sites, so that small cells get some."""
 _SURVEY_ERROR_BPS_PER_HZ = 1.5
@@ -46,11 +51,20 @@ _LEAK_SURVEY_SHARE = 0.35
 """Of that error, where other users only leak."""
 
 
+class Purpose(IntEnum):
+    """What random numbers are drawn for. Each has its own."""
+
+    USERS = 0
+    MAP = 1
+    SEARCH = 2
+    STEPS = 3
+
+
 class Study:
     """A request with a seed, and the schemes to compute for it."""
 
     def __init__(self, request: StudyRequest, schemes: Sequence[str | MixedScheme]) -> None:
-        self.request, self.schemes = request.resolved(), schemes
+        self.as_sent, self.request, self.schemes = request, request.resolved(), schemes
         self.masts = Masts(self.request)
         cores = cores_of(self.masts)
         # Scattered, so that the estimates so far are not all from one end of the list.
@@ -65,6 +79,14 @@ class Study:
         }
         """The reference's, and then each scheme's."""
         self._last_district: tuple[int, District] | None = None
+
+    def on_the_same_draws(
+        self, request: StudyRequest, schemes: Sequence[str | MixedScheme]
+    ) -> "Study":
+        """A study of the same cells whose chunks have the same sizes, and so the same draws."""
+        other = Study(request, schemes)
+        other.efforts = self.efforts
+        return other
 
     def situations(self) -> set[Situation]:
         """All that its users are computed in."""
@@ -96,6 +118,11 @@ class Study:
         return self._rounds_for(fewest_users(self.request, int(self.masts.cell_counts.sum())))
 
     @property
+    def fewest_chunks(self) -> int:
+        """Those of the fewest rounds."""
+        return self.fewest_rounds * len(self.cores)
+
+    @property
     def most_rounds(self) -> int:
         """No study goes on longer."""
         return max(self._rounds_for(most_users(self.request)), 2 * self.fewest_rounds)
@@ -106,9 +133,11 @@ class Study:
             self._last_district = index, District(self.request, self.masts, self.cores[index])
         return self._last_district[1]
 
-    def generator(self, *key: int) -> np.random.Generator:
-        """Random numbers that depend only on the seed and the key."""
-        return np.random.default_rng(np.random.SeedSequence(self.request.seed, spawn_key=key))
+    def generator(self, purpose: Purpose, chunk: int) -> np.random.Generator:
+        """Random numbers that depend only on the seed and on these."""
+        return np.random.default_rng(
+            np.random.SeedSequence(self.request.seed, spawn_key=(purpose, chunk))
+        )
 
     def survey(self, index: int, rng: np.random.Generator) -> Survey:
         """A new survey of a district that has ground."""
@@ -141,10 +170,28 @@ class Study:
             ]
         )
 
+    def _by_attenuation(self, index: int, survey: Survey, rng: np.random.Generator) -> Array:
+        """Σ weight × uplink rate as (scheme, attenuation), on a few users of its own."""
+        sums = np.zeros((len(self.schemes), len(TRIED_DB)))
+        schemes = [
+            n
+            for n, each in enumerate(self._patterns)
+            if any(SLOTS[s].is_full_duplex for s in "".join(each.values()))
+        ]
+        if schemes:
+            count = math.ceil(self.efforts[index].users * _ATTENUATION_SHARE)
+            weight_m2, blocks = self.draw(index, survey, count, rng)
+            services = [self.services["uplink"][n + 1] for n in schemes]
+            mbps = [
+                [uplink_mbps_by_attenuation(users, each) for each in services] for users in blocks
+            ]
+            sums[schemes] = np.concatenate(mbps, axis=-1) @ weight_m2
+        return sums
+
     def sample(self, chunk: int) -> Sample | None:
         """One chunk's users; None if its district has no ground."""
         index = chunk % len(self.cores)
-        district, rng = self.district(index), self.generator(0, chunk)
+        district, rng = self.district(index), self.generator(Purpose.USERS, chunk)
         if not district.core_area_m2:
             return None
         survey = self.survey(index, rng)
@@ -164,6 +211,7 @@ class Study:
             site,
             mbps,
             mbps_without,
+            by_attenuation=self._by_attenuation(index, survey, rng),
             surveyed_sites=cells.listed,
             surveyed_m2=surveyed_m2.astype(float),
             coupling_loss=DECIBELS.histogram(loss_db, covered_m2),

@@ -13,6 +13,7 @@ from fdcell.networks.answers.figures import (
     Standing,
 )
 from fdcell.networks.radio.slots import longest_uplink_wait_slots
+from fdcell.networks.rates.attenuation import attenuation_needed_db
 from fdcell.networks.rates.situations import CROSS_LINKS
 from fdcell.networks.schemes import MixedScheme, scheme_name
 from fdcell.networks.statistics.intervals import Figures, Intervals
@@ -65,7 +66,7 @@ class Comparison:
         }
         return GainWithout(**gains)
 
-    def _scheme(self, index: int) -> SchemeFindings:
+    def _scheme(self, index: int, tally: Tally) -> SchemeFindings:
         intervals, scheme = self._intervals, self._schemes[index]
         rates: dict[str, Any] = {}
         standings: dict[str, Standing] = {}
@@ -91,6 +92,7 @@ class Comparison:
             **rates,
             gain=self._gain(intervals.means, index),
             edge_gain=self._gain(intervals.edges, index),
+            attenuation_needed_db=attenuation_needed_db(tally.by_attenuation[index]),
             gain_without=self._gain_without(index),
             longest_uplink_wait_slots=None if None in waits else max(wait or 0 for wait in waits),
         )
@@ -101,7 +103,7 @@ class Comparison:
         """Every scheme's figures."""
         uplink, downlink, either = (tally.out_of_coverage / tally.w).clip(0, 1).round(9).tolist()
         return Findings(
-            [self._scheme(index) for index in range(len(self._schemes))],
+            [self._scheme(index, tally) for index in range(len(self._schemes))],
             OutOfCoverage(uplink_share=uplink, downlink_share=downlink, share=either),
             int(tally.users),
         )

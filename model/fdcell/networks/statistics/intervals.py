@@ -16,9 +16,9 @@ from fdcell.networks.statistics.tally import EDGE, Tally
 from fdcell.numerics.arrays import Array
 from fdcell.results.estimates import Estimate
 
-_QUANTILE = 2.0
+QUANTILE = 2.0
 """Above 1.96, because stopping at a width favours runs whose spread is low by chance."""
-_RATIO_ALLOWANCE = 2.5e-4
+RATIO_ALLOWANCE = 2.5e-4
 """A ratio's relative error, so that no rounding makes one of two equal rates the higher."""
 _LEAST_ALLOWANCE_BPS_PER_HZ = 5e-5
 """About what is lost below the first threshold."""
@@ -48,18 +48,18 @@ class Measured(NamedTuple):
 
     def estimate(self, most: float = math.inf) -> Estimate:
         """With the interval kept between 0 and `most`."""
-        allowed = _QUANTILE * self.allowance
+        allowed = QUANTILE * self.allowance
         below, above = math.hypot(self.below, allowed), math.hypot(self.above, allowed)
         return Estimate(
             estimate=self.value,
-            standard_error=(below + above) / (2 * _QUANTILE),
+            standard_error=(below + above) / (2 * QUANTILE),
             ci_low=max(self.value - below, 0.0),
             ci_high=min(self.value + above, max(most, self.value)),
         )
 
     def more_users_needed(self, reach: float) -> float:
         """The factor on the users that brings the interval within `reach`, or near its floor."""
-        left = max(reach**2 - (_QUANTILE * self.allowance) ** 2, reach**2 / 2)
+        left = max(reach**2 - (QUANTILE * self.allowance) ** 2, reach**2 / 2)
         return max(self.below, self.above) ** 2 / left if left else 0.0
 
 
@@ -73,7 +73,7 @@ class Figures(NamedTuple):
         """That of the interval of Σ slope × value."""
         places, weights = list(slopes), np.array(list(slopes.values()))
         variance = weights @ self.covariance[np.ix_(places, places)] @ weights
-        return _QUANTILE * math.sqrt(max(variance, 0))
+        return QUANTILE * math.sqrt(max(variance, 0))
 
     def sum_of_ratios(self, *pairs: tuple[int, int]) -> Measured:
         """Σ top/bottom for some pairs of places. No bottom may be 0."""
@@ -84,12 +84,12 @@ class Figures(NamedTuple):
             slopes |= {top: 1 / self.values[bottom], bottom: -ratio / self.values[bottom]}
             total += ratio
         reach = self._reach(slopes)
-        return Measured(total, reach, reach, _RATIO_ALLOWANCE * total)
+        return Measured(total, reach, reach, RATIO_ALLOWANCE * total)
 
     def standing(self, place: int, other: int, least_gap: float) -> Standing:
         """Whether the interval of their ratio leaves out 1. By Fieller, the difference tells."""
         gap = self.values[place] - self.values[other]
-        allowed = _QUANTILE * _RATIO_ALLOWANCE * self.values[other] + least_gap
+        allowed = QUANTILE * RATIO_ALLOWANCE * self.values[other] + least_gap
         if place == other or abs(gap) <= math.hypot(self._reach({place: 1, other: -1}), allowed):
             return "level"
         return "above" if gap > 0 else "below"
@@ -108,7 +108,7 @@ class Intervals:
         spread = tally.wwxx - cross - cross.T + tally.ww * np.outer(means, means)
         self.means = Figures(means, spread * (inflation / tally.w**2))
         edges = [self.percentile(place, EDGE) for place in range(len(self._counts))]
-        errors = np.array([(edge.below + edge.above) / (2 * _QUANTILE) for edge in edges])
+        errors = np.array([(edge.below + edge.above) / (2 * QUANTILE) for edge in edges])
         scales = errors / np.sqrt(np.diag(tally.below_edge))
         self.edges = Figures(
             np.array([e.value for e in edges]), tally.below_edge * np.outer(scales, scales)
@@ -131,7 +131,7 @@ class Intervals:
     def mean(self, place: int) -> Measured:
         """The mean over users."""
         value = float(self.means.values[place])
-        reach = _QUANTILE * math.sqrt(max(self.means.covariance[place, place], 0))
+        reach = QUANTILE * math.sqrt(max(self.means.covariance[place, place], 0))
         survey = self._in_mbps(self._accuracy.survey_bps_per_hz, place, value)
         survey /= math.sqrt(self._accuracy.independent_surveys)
         return Measured(value, reach, reach, math.hypot(survey, self._fit_allowance(place, value)))
@@ -142,7 +142,7 @@ class Intervals:
         The survey's error spreads the users' rates, and so moves a percentile away from the median.
         Its allowance is as much as that would be if both were normal.
         """
-        reach = _QUANTILE * self._share_error * math.sqrt(share * (1 - share))
+        reach = QUANTILE * self._share_error * math.sqrt(share * (1 - share))
         shares = [share, share - reach, share + reach, 0.5]
         values, widths = RATE_SHARES.quantiles(self._counts[place], shares)
         is_known = values > RATE_SHARES.edges[1]

@@ -5,13 +5,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from fdcell.links.metrics.verdict_rule import USABLE_BPS_PER_HZ
 from fdcell.networks.statistics.histograms import DECIBELS, RATE_SHARES
 from fdcell.numerics.arrays import Array, Floats, Indices
 
 EDGE = 0.05
 """The share of users below the edge rate."""
-USABLE_BPS_PER_HZ = 0.15
-"""About NR's lowest usual rate. A user who gets less with all the time is out of coverage."""
 
 
 class Sample(NamedTuple):
@@ -27,6 +26,8 @@ class Sample(NamedTuple):
     """As (hop, scheme, user)."""
     mbps_without: Array
     """As (cross link, scheme, user), in the direction that hears that link; with no reference."""
+    by_attenuation: Array
+    """Σ weight × uplink rate as (scheme, attenuation tried); 0 for a scheme of half duplex."""
     surveyed_sites: Indices
     surveyed_m2: Array
     """The ground whose users attach to each of `surveyed_sites`."""
@@ -55,6 +56,7 @@ class Tally:
     """Σ w over those out on the uplink, on the downlink, and on either."""
     coupling_loss: Floats
     geometry: Floats
+    by_attenuation: Array
     site_surveyed_m2: Floats
     site_users: Indices
     site_w: Floats
@@ -79,6 +81,7 @@ class Tally:
             out_of_coverage=np.zeros(3),
             coupling_loss=np.zeros(DECIBELS.bins, np.float32),
             geometry=np.zeros(DECIBELS.bins, np.float32),
+            by_attenuation=np.zeros_like(sample.by_attenuation),
             site_surveyed_m2=np.zeros(sites, np.float32),
             site_users=np.zeros(sites, np.intp),
             site_w=np.zeros(sites, np.float32),
@@ -102,6 +105,7 @@ class Tally:
         self.out_of_coverage += np.vstack([is_out, is_out.any(axis=0)]) @ w
         self.coupling_loss += sample.coupling_loss
         self.geometry += sample.geometry
+        self.by_attenuation += sample.by_attenuation
         self.site_surveyed_m2[sample.surveyed_sites] += sample.surveyed_m2
         np.add.at(self.site_users, sample.site, 1)
         np.add.at(self.site_w, sample.site, w)
