@@ -21,6 +21,8 @@ from fdcell.links.simulation.in_process import simulate
 from fdcell.links.simulation.results import Simulation
 from fdcell.networks.answers.results import Network
 from fdcell.networks.in_process import network
+from fdcell.networks.upgrades.in_process import upgrades
+from fdcell.networks.upgrades.results import Upgrades
 from fdcell.site_files.reading import read_sites
 from fdcell.site_files.results import SiteImport
 from fdcell.site_lists.request import sites
@@ -44,6 +46,7 @@ __all__ = [
     "SuccessProbability",
     "Sweep",
     "Throughput",
+    "Upgrades",
     "Verdict",
     "bounds",
     "network",
@@ -57,5 +60,6 @@ __all__ = [
     "success_probability",
     "sweep",
     "throughput",
+    "upgrades",
     "verdict",
 ]
