@@ -219,9 +219,7 @@ class Hearing:
         total: Floats = np.zeros((), np.float32)
         for chances, sigma in histograms:
             kernel = counts.kernel(self._thresholds, sigma, self._log_leakage(emission), adds)
-            total = total + (kernel[:, None] if adds == "white" else kernel) @ chances.swapaxes(
-                -1, -2
-            )
+            total = total + (kernel[:, None] if adds == "white" else kernel) @ chances
         return total
 
     def _near_users(self, emission: Emission, *, is_own_site: bool) -> Floats:

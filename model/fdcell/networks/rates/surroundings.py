@@ -1,5 +1,6 @@
 """What each of some receivers has around it, in each direction: every transmitter's mean power."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -17,7 +18,7 @@ from fdcell.propagation.pairs import PairState
 
 
 class Histogram(NamedTuple):
-    """Interferers' median burdens at the first threshold, as (..., receiver, bin)."""
+    """Interferers' median burdens at the first threshold, as (..., bin, receiver)."""
 
     chances: Floats
     sigma: float = 0.0
@@ -35,13 +36,18 @@ class Window(NamedTuple):
 
     def histograms(self, log_powers: Floats, *chances: Floats | float) -> list[Floats]:
         """Of (..., receiver, interferer) powers, once for each weighting of them."""
-        size, shape = self.bins.size, log_powers.shape[:-1]
+        *outer, receivers, _ = log_powers.shape
+        shape, stride = (*outer, self.bins.size, receivers), self.bins.size * receivers
         shift = self.log_scale[:, None] / BIN + (0.5 - self.bins.lowest)
-        starts = np.arange(np.prod(shape)).reshape(*shape, 1) * size
-        bins = starts + np.clip(log_powers * (1 / BIN) + shift, 0, size - 1).astype(np.intp)
-        weightings = (np.broadcast_to(each, bins.shape).ravel() for each in chances)
-        summed = (np.bincount(bins.ravel(), each, starts.size * size) for each in weightings)
-        return [each.astype(np.float32).reshape(*shape, size) for each in summed]
+        places = np.clip(log_powers * (1 / BIN) + shift, 0, self.bins.size - 1).astype(np.intp)
+        places *= receivers
+        places += (
+            np.arange(math.prod(outer)).reshape(*outer, 1, 1) * stride
+            + np.arange(receivers)[:, None]
+        )
+        weightings = (np.broadcast_to(each, places.shape).ravel() for each in chances)
+        summed = (np.bincount(places.ravel(), each, math.prod(shape)) for each in weightings)
+        return [each.astype(np.float32).reshape(shape) for each in summed]
 
 
 class Crowded(NamedTuple):
@@ -133,9 +139,9 @@ class UplinkSurroundings(Surroundings):
     def _histogram(self, table: Floats, rows: Indices, window: Window) -> Histogram:
         """From rows of a table of the chance of reaching each bin above the noise."""
         first = window.bins.lowest - window.level - FAINTEST_BIN
-        bins = np.clip(first[:, None] + np.arange(window.bins.size), 0, table.shape[-1] - 1)
-        chances = table.take(rows[..., None] * table.shape[-1] + bins)
-        chances[..., :-1] -= chances[..., 1:]
+        bins = np.clip(first + np.arange(window.bins.size)[:, None], 0, table.shape[-1] - 1)
+        chances = table.take(rows[..., None, :] * table.shape[-1] + bins)
+        chances[..., :-1, :] = -np.diff(chances, axis=-2)
         return Histogram(chances)
 
     def near_users(self, band_share: float, window: Window) -> Iterator[Histogram]:

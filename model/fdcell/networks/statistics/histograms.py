@@ -32,7 +32,8 @@ class Scale(NamedTuple):
         ends = np.cumsum(weights)
         wanted = np.clip(shares, 0, 1) * ends[-1]
         index = np.minimum(np.searchsorted(ends, wanted), len(ends) - 1)
-        top, width = self.edges[filled[index] + 1], np.diff(self.edges)[filled[index]]
+        top = self.edges[filled[index] + 1]
+        width = top - self.edges[filled[index]]
         return top - width * (ends[index] - wanted) / weights[index], width
 
 
