@@ -19,6 +19,7 @@ from benchmarks import (
     recovery,
     simulation,
     sites,
+    upgrades,
 )
 
 BENCHMARKS = {
@@ -30,6 +31,7 @@ BENCHMARKS = {
         simulation,
         coverage,
         networks,
+        upgrades,
         network_coverage,
         jobs,
         load,

@@ -48,9 +48,9 @@ def city():
     return {"scenario": SCENARIO, "sites": [site.model_dump(exclude_none=True) for site in sites]}
 
 
-def finished(client, request):
+def finished(client, request, route="networks"):
     """Submit a study, wait for it, and return the response that holds its result."""
-    response = client.post("/v1/networks", json=request, headers={"Prefer": "wait=120"})
+    response = client.post(f"/v1/{route}", json=request, headers={"Prefer": "wait=120"})
     job = response.raise_for_status().json()
     while not job["finished_at"]:
         job = client.ended(job["id"])

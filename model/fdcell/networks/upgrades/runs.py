@@ -21,7 +21,7 @@ from fdcell.numerics.packing import pack_arrays, unpack_arrays
 from fdcell.results.estimates import Estimate
 from fdcell.work import Merged
 
-_FEWEST_USERS, _USERS_PER_SITE = 4096, 40
+_FEWEST_USERS, _USERS_PER_SITE = 4096, 64
 """Of a pass, at the default width. With fewer, luck would more often decide between two sites."""
 _CHUNK_S = 1.5
 _SET_SHARE, _STEP_SHARE = 0.6, 0.4
