@@ -73,6 +73,7 @@ class RecordReader:
         self._table, self._frame = table, frame
         self._overrides = {name: table.find(name) for name in OVERRIDES}
         self.notes: list[Note] = []
+        found: list[int] = []
         if options.id_column:
             self._id: int | None = table.column(options.id_column, "id_column")
         elif table.is_own:
@@ -80,19 +81,18 @@ class RecordReader:
         else:
             found = _id_columns(table, sample)
             self._id = found[0] if found else None
-            if len(found) > 1:
-                chosen, *others = (table.columns[column] for column in found)
-                message = (
-                    f"Ids were read from {quoted(chosen)}. For another column, "
-                    f"such as {listed(others[:_OTHER_IDS_NAMED])}, give id_column."
-                )
-                self.notes.append(Note(code="id_column_chosen", message=message))
         if options.name_column:
             self._name: int | None = table.column(options.name_column, "name_column")
         elif table.is_own:
             self._name = table.find("name")
         else:
             self._name = _name_column(table, sample, self._id)
+        if others := [table.columns[column] for column in found[1:] if column != self._name]:
+            message = (
+                f"Ids were read from {quoted(table.columns[found[0]])}. For another column, "
+                f"such as {listed(others[:_OTHER_IDS_NAMED])}, give id_column."
+            )
+            self.notes.append(Note(code="id_column_chosen", message=message))
 
     @property
     def columns(self) -> dict[str, str]:

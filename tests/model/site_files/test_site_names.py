@@ -14,6 +14,7 @@ def test_a_plain_name_goes_beside_the_id(column):
     found = read(f"SITE_ID,{column}")
     assert [(site.id, site.name) for site in found.sites] == [("a", "b"), ("c", "d")]
     assert (found.columns["id"], found.columns["name"]) == ("SITE_ID", column)
+    assert found.notes == []
 
 
 @pytest.mark.parametrize(
