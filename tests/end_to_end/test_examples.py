@@ -55,6 +55,7 @@ def test_operation_ids_are_stable_and_every_scenario_field_is_described(client):
             "submit_sweep",
             "submit_sites",
             "submit_network",
+            "submit_upgrades",
             "list_jobs",
             "get_job",
             "delete_job",

@@ -1,4 +1,4 @@
-"""Bodies of sweeps, site lists and network studies whose size sets how many chunks they have."""
+"""Bodies of sweeps, site lists, studies and upgrades whose size sets how many chunks they have."""
 
 import math
 
@@ -31,3 +31,8 @@ def network_body(count=None, **fields):
     layout = {"sites": sites_body(count)["sites"]} if count else {"spacing_m": 152}
     scenario = EXAMPLES["networks"]["street"].body["scenario"]
     return {"scenario": scenario, **layout, "half_width": 0.2, "seed": 3} | fields
+
+
+def upgrades_body(count, **fields):
+    """A quick search among that many sites of the street."""
+    return network_body(count, pattern="BBBBU", budget=2) | fields

@@ -9,11 +9,12 @@ import fdcell
 from fdcell_worker.store import QUEUE
 from tests.harness import Service, is_running, wait_until
 from tests.service.problems import JOB_ROUTES, problem
-from tests.worker.bodies import network_body, sites_body, sweep_body
+from tests.worker.bodies import network_body, sites_body, sweep_body, upgrades_body
 
 JOB = {"trials": 1_500_000, "seed": 3}
 SITES, SWEEP = sites_body(1000), sweep_body(steps=4)
 NETWORK = network_body(30, half_width=0.01, map_spacing_m=100)
+UPGRADES = upgrades_body(6)
 SMALL_JOB = {"trials": 1000, "seed": 3}
 
 
@@ -21,6 +22,7 @@ SMALL_JOB = {"trials": 1000, "seed": 3}
 def undisturbed():
     answers = (
         fdcell.sites(fdcell.Scenario(**SITES["scenario"]), SITES["sites"]),
+        fdcell.upgrades(**UPGRADES),
         fdcell.network(**NETWORK),
         fdcell.sweep(**SWEEP),
         fdcell.simulate(**JOB),
@@ -42,7 +44,13 @@ def healthy(victim):
 
 def submit_each_kind(client):
     """The slowest to submit goes first, so that none gets far ahead."""
-    bodies = {"sites/jobs": SITES, "networks": NETWORK, "sweeps/jobs": SWEEP, "simulations": JOB}
+    bodies = {
+        "sites/jobs": SITES,
+        "upgrades": UPGRADES,
+        "networks": NETWORK,
+        "sweeps/jobs": SWEEP,
+        "simulations": JOB,
+    }
     return [client.ask(route, **body)["id"] for route, body in bodies.items()]
 
 
@@ -72,8 +80,9 @@ def trials_counted(service):
 
 
 def trials_in(answers):
-    """Each user of a network study counts as a trial."""
-    return JOB["trials"] + sum(answer.get("users_drawn", 0) for answer in answers)
+    """Each user of a network study counts as a trial. Upgrades end with such a study."""
+    studies = [answer.get("network", answer) for answer in answers]
+    return JOB["trials"] + sum(study.get("users_drawn", 0) for study in studies)
 
 
 @pytest.mark.parametrize("part", ["pool process", "worker", "valkey-server", "api"])

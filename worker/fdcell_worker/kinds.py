@@ -2,6 +2,7 @@
 
 from fdcell.links.questions.sweep import SweepWork
 from fdcell.links.simulation.work import SimulationWork
+from fdcell.networks.upgrades.work import UpgradesWork
 from fdcell.networks.work import NetworkWork
 from fdcell.site_lists.request import SitesWork
 from fdcell.work import Work
@@ -11,4 +12,5 @@ KINDS: dict[str, type[Work]] = {
     SweepWork.kind: SweepWork,
     SitesWork.kind: SitesWork,
     NetworkWork.kind: NetworkWork,
+    UpgradesWork.kind: UpgradesWork,
 }

@@ -13,8 +13,9 @@ from pydantic import BaseModel, ValidationError
 from fdcell import Sites
 from fdcell.inputs.base import reject
 from fdcell.inputs.site import MAX_SITES
-from fdcell.networks.request import MAX_CELLS
 from fdcell.networks.comparing import NetworkRequest
+from fdcell.networks.request import MAX_CELLS
+from fdcell.networks.upgrades.request import UpgradesRequest
 from fdcell.results.csv_text import DecimalMark
 from fdcell.results.files import FileFormat
 from fdcell.site_lists.files import write_sites
@@ -80,7 +81,8 @@ class SiteBody(Generic[_Request]):
 
 SITE_LIST = SiteBody(SitesRequest, MAX_SITES)
 NETWORK = SiteBody(NetworkRequest, MAX_CELLS)
-SITE_BODIES: tuple[SiteBody[Any], ...] = (SITE_LIST, NETWORK)
+UPGRADES = SiteBody(UpgradesRequest, MAX_CELLS)
+SITE_BODIES: tuple[SiteBody[Any], ...] = (SITE_LIST, NETWORK, UPGRADES)
 """Every kind, for the spec."""
 
 

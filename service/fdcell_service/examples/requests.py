@@ -39,6 +39,7 @@ _OFFICE = {
     "uplink_distance_m": 6,
     "downlink_distance_m": 5,
 }
+_OFFICE_FLOOR = [[0, 0], [120, 0], [120, 40], [0, 40]]
 
 
 def _listed(scenario: dict[str, Any]) -> dict[str, Any]:
@@ -223,7 +224,7 @@ EXAMPLES: dict[str, dict[str, Example]] = {
             {
                 "scenario": _studied(_OFFICE),
                 "sites": OFFICE_SITES,
-                "users": {"area": [[0, 0], [120, 0], [120, 40], [0, 40]]},
+                "users": {"area": _OFFICE_FLOOR},
                 "schemes": [
                     "DDDSU",
                     "XXXXU",
@@ -233,6 +234,42 @@ EXAMPLES: dict[str, dict[str, Example]] = {
                         "otherwise": "DDDSU",
                     },
                 ],
+                "seed": 1,
+            },
+        ),
+        "attenuation": Example(
+            "What if the street's radios cancelled less, or more?",
+            {
+                "scenario": _studied(_STREET),
+                "spacing_m": 152,
+                "schemes": ["DDDSU", "XXXXU", "BBBBB"],
+                "axes": [{"field": "si_attenuation_db", "values": [80, 100, 120]}],
+                "half_width": 0.05,
+                "seed": 1,
+            },
+        ),
+    },
+    "upgrades": {
+        "office": Example(
+            "The best three access points of an invented office for full duplex",
+            {
+                "scenario": _studied(_OFFICE),
+                "sites": OFFICE_SITES,
+                "users": {"area": _OFFICE_FLOOR},
+                "pattern": "BBBBU",
+                "budget": 3,
+                "half_width": 0.02,
+                "seed": 1,
+            },
+        ),
+        "town": Example(
+            "The best five sites of Port Nowhere for subband full duplex",
+            {
+                "scenario": _studied(_STREET),
+                "sites": TOWN_SITES,
+                "pattern": "XXXXU",
+                "budget": 5,
+                "half_width": 0.1,
                 "seed": 1,
             },
         ),

@@ -1,7 +1,8 @@
 """A stored result as the file that a client asks for. A large one is made in a helper process."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 from pydantic_core import to_json
 
@@ -9,6 +10,9 @@ from fdcell.links.questions.sweep import SweepWork, sweep_from_columns
 from fdcell.links.simulation.work import SimulationWork
 from fdcell.networks.answers.files import NetworkTable, write_network
 from fdcell.networks.answers.results import Network
+from fdcell.networks.upgrades.files import UpgradesTable, write_upgrades
+from fdcell.networks.upgrades.results import Upgrades
+from fdcell.networks.upgrades.work import UpgradesWork
 from fdcell.networks.work import NetworkWork
 from fdcell.results.columns import Columns
 from fdcell.results.csv_text import DecimalMark
@@ -17,13 +21,17 @@ from fdcell.site_lists.request import SitesWork, sites_from_columns
 from fdcell_service.compute.site_bodies import sites_file
 from fdcell_service.http.downloads import Download, rows_download, simulation_download
 
+ResultTable = Literal[NetworkTable, UpgradesTable]
+
+_Study = TypeVar("_Study", Network, Upgrades)
+
 
 class FileChoice(NamedTuple):
     """The file that a client asks for."""
 
     format: FileFormat
     decimal: DecimalMark
-    table: NetworkTable | None
+    table: ResultTable | None
 
 
 class NoSuchFileError(Exception):
@@ -38,7 +46,8 @@ class ResultFiles(NamedTuple):
     cost_per_byte_s: float
     """Of the slowest format. It decides where the file is made."""
     is_stored_as_json: bool = False
-    has_tables: bool = False
+    tables: tuple[str, ...] = ()
+    """The tables to choose from, if there is more than one."""
 
 
 def _simulation(stored: bytes, choice: FileChoice) -> Download:
@@ -57,10 +66,15 @@ def _sites(stored: bytes, choice: FileChoice) -> Download:
     return Download(*sites_file(answer, choice.format, choice.decimal))
 
 
-def _network(stored: bytes, choice: FileChoice) -> Download:
-    result = Network.model_validate_json(stored)
+def _study(
+    model: type[_Study],
+    write: Callable[[_Study, FileFormat, Any, DecimalMark], bytes],
+    stored: bytes,
+    choice: FileChoice,
+) -> Download:
+    result = model.model_validate_json(stored)
     try:
-        content = write_network(result, choice.format, choice.table, choice.decimal)
+        content = write(result, choice.format, choice.table, choice.decimal)
     except ValueError as error:
         raise NoSuchFileError(str(error)) from None
     return Download(content, [note.code for note in result.notes])
@@ -77,10 +91,17 @@ RESULT_FILES = {
     SweepWork.kind: ResultFiles(_sweep, ("json", "csv"), _COLUMNS_COST_S_PER_BYTE),
     SitesWork.kind: ResultFiles(_sites, ("json", "csv", "geojson"), _COLUMNS_COST_S_PER_BYTE),
     NetworkWork.kind: ResultFiles(
-        _network,
+        partial(_study, Network, write_network),
         ("json", "csv", "geojson"),
         _JSON_COST_S_PER_BYTE,
         is_stored_as_json=True,
-        has_tables=True,
+        tables=get_args(NetworkTable),
+    ),
+    UpgradesWork.kind: ResultFiles(
+        partial(_study, Upgrades, write_upgrades),
+        ("json", "csv", "geojson"),
+        _JSON_COST_S_PER_BYTE,
+        is_stored_as_json=True,
+        tables=get_args(UpgradesTable),
     ),
 }

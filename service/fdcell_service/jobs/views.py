@@ -33,18 +33,18 @@ class JobLinks(Output):
 
 
 class Job(Output):
-    """A simulation, a sweep, a list of sites or a network study on the workers."""
+    """A simulation, sweep, list of sites, network study or search for upgrades on the workers."""
 
     id: str
     kind: str
-    """`simulation`, `sweep`, `sites` or `network`. A later release may add others."""
+    """`simulation`, `sweep`, `sites`, `network` or `upgrades`. A later release may add others."""
     status: JobStatus
     progress: float
     """From 0 to 1. With `half_width`, it is measured against the draws that seem to be needed."""
     time_left_s: float | None
     """Extrapolated from the progress so far; null before there is any."""
     seed: int
-    """The seed of a simulation or a network study; 0 for other kinds, which draw nothing."""
+    """The seed of its draws; 0 for a sweep or a list of sites, which draw nothing."""
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None

@@ -10,8 +10,8 @@ from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 
 from fdcell import Simulation, Sites, Sweep
-from fdcell.networks.answers.files import NetworkTable
 from fdcell.networks.answers.results import Network
+from fdcell.networks.upgrades.results import Upgrades
 from fdcell.results.files import FileFormat
 from fdcell_service.http import problems
 from fdcell_service.http.downloads import (
@@ -24,7 +24,7 @@ from fdcell_service.http.downloads import (
 from fdcell_service.http.guard import GuardedRoute
 from fdcell_service.jobs.gateway import JobGateway
 from fdcell_service.jobs.own_job import RECHECK_S, JobInPath, OwnJob, WaitSeconds, path_prefix
-from fdcell_service.jobs.results import RESULT_FILES, FileChoice, NoSuchFileError
+from fdcell_service.jobs.results import RESULT_FILES, FileChoice, NoSuchFileError, ResultTable
 from fdcell_service.jobs.views import ESTIMATES_OF_KIND, Job, JobPage, job_page, job_view
 from fdcell_service.routes import submissions
 from fdcell_service.routes.sites import FILE_RESPONSES
@@ -34,7 +34,8 @@ from fdcell_worker.records import JobRecord, JobStatus, result_field
 _MIN_EVENT_GAP_S = 0.2
 _LAST_EVENT_ID = "end"
 _TABLE_QUERY = Query(
-    description="For a network study: what a CSV or GeoJSON file holds. By default, its sites."
+    description="For a network study or upgrades: what a CSV or GeoJSON file holds. By default, a "
+    "study's sites, or the upgrades' steps."
 )
 
 router = APIRouter(
@@ -94,7 +95,7 @@ async def _stored_result(gateway: JobGateway, record: JobRecord) -> bytes:
 @router.get(
     "/jobs/{id}/result",
     # A generated client takes the first that fits.
-    response_model=Simulation | Sites | Sweep | Network,
+    response_model=Simulation | Sites | Sweep | Network | Upgrades,
     responses=FILE_RESPONSES
     | _NOT_FOUND
     | problems.documented(problems.NoResultError, problems.BusyError),
@@ -104,9 +105,9 @@ async def get_job_result(
     job: JobInPath,
     decimal: CsvDecimal,
     chosen: Annotated[FileFormat | None, FORMAT_QUERY] = None,
-    table: Annotated[NetworkTable | None, _TABLE_QUERY] = None,
+    table: Annotated[ResultTable | None, _TABLE_QUERY] = None,
 ) -> Response:
-    """A succeeded job's result, as JSON, CSV or, for sites and network studies, GeoJSON.
+    """A succeeded job's result, as JSON, CSV or, for sites, studies and upgrades, GeoJSON.
 
     Equal requests give equal bodies. A sweep's or a site list's is that of its direct route.
     """
@@ -122,8 +123,13 @@ async def get_job_result(
         raise problems.InvalidError.at(
             "", f"format must be {formats} for a {record.kind} job.", code="unknown_choice"
         )
-    if table and not files.has_tables:
+    if table and not files.tables:
         raise problems.InvalidError.at("", f"A {record.kind} job has one table: leave out table.")
+    if table and table not in files.tables:
+        tables = ", ".join(files.tables)
+        raise problems.InvalidError.at(
+            "", f"For {record.kind} jobs, table must be one of {tables}.", code="unknown_choice"
+        )
     stored = await _stored_result(job.gateway, record)
     if file_format == "json" and files.is_stored_as_json and not table:
         return Response(stored, media_type=MEDIA_TYPES["json"], headers={"Vary": "Accept"})

@@ -13,11 +13,18 @@ from fdcell.links.questions.sweep import SweepRequest, SweepWork
 from fdcell.links.simulation.budget import planning_cost_s
 from fdcell.links.simulation.request import SimulationRequest
 from fdcell.links.simulation.work import SimulationWork
+from fdcell.networks.upgrades.work import UpgradesWork
 from fdcell.networks.work import NetworkWork
 from fdcell.site_lists.request import SitesRequest
 from fdcell.work import Order, OverBudgetError
 from fdcell_service.compute.lanes import INLINE_COST_S
-from fdcell_service.compute.site_bodies import NETWORK, SITE_LIST, SiteBody, order_and_cost_s
+from fdcell_service.compute.site_bodies import (
+    NETWORK,
+    SITE_LIST,
+    UPGRADES,
+    SiteBody,
+    order_and_cost_s,
+)
 from fdcell_service.examples.requests import body_with_examples
 from fdcell_service.http import problems
 from fdcell_service.http.guard import GuardedRoute
@@ -180,3 +187,13 @@ async def submit_network(request: Request, submission: Submission) -> Job:
     GeoJSON. `/v1/sites/import` makes a list of sites from a file.
     """
     return await submission.start(await _order_study(request, NETWORK, NetworkWork.order))
+
+
+@router.post("/upgrades", status_code=202, openapi_extra=body_spec(UPGRADES, "upgrades"))
+async def submit_upgrades(request: Request, submission: Submission) -> Job:
+    """Start a search for the sites at which a pattern helps a network's users most.
+
+    Follow `links.self`, then read `links.result`. Its steps, its sites and its map also come as CSV
+    and GeoJSON.
+    """
+    return await submission.start(await _order_study(request, UPGRADES, UpgradesWork.order))
