@@ -215,6 +215,131 @@ def sites(
     )
 
 
+def _study(help_text: str, metavar: str, default: str | bool = False) -> Any:
+    return typer.Option(
+        help=help_text, metavar=metavar, show_default=default, rich_help_panel="The study"
+    )
+
+
+def _upgrading(help_text: str, metavar: str, default: str | bool = False) -> Any:
+    return typer.Option(
+        help=help_text, metavar=metavar, show_default=default, rich_help_panel="Upgrades"
+    )
+
+
+def _metres_or_word(text: str | None) -> float | str | None:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
+
+
+@app.command()
+@with_reading_options
+def network(
+    reading: dict[str, Any],
+    file: Annotated[
+        Path | None, typer.Argument(help=_SITE_FILE_HELP, show_default="a hexagonal grid")
+    ] = None,
+    scenario: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            show_default="a street",
+            help="JSON: a scenario, or a whole request. The file of sites and flags override it.",
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Save the result as .json, or one table as .csv or .geojson."
+        ),
+    ] = None,
+    table: Annotated[
+        Literal["schemes", "sites", "map", "points", "steps"] | None,
+        typer.Option(
+            metavar="NAME",
+            show_default="sites, or an upgrade's steps",
+            help="The table to save: schemes, sites, map, points or steps.",
+        ),
+    ] = None,
+    decimal: Decimal = "point",
+    workers: Processes = None,
+    scheme: Annotated[
+        list[str] | None,
+        _study(
+            "Slots: D down, U up, S special, F dynamic TDD, X subband full duplex, B full duplex. "
+            "Repeatable; the first is the baseline.",
+            "PATTERN",
+            "DDDSU, XXXXU, FFFFU, BBBBB",
+        ),
+    ] = None,
+    downlink_load: Annotated[
+        float | None, _study("The chance that a cell has data to send.", "SHARE", "0.5")
+    ] = None,
+    uplink_load: Annotated[
+        float | None, _study("The chance that it has data to receive.", "SHARE", "0.3")
+    ] = None,
+    indoor_share: Annotated[
+        float | None, _study("The share of a street's users in buildings.", "SHARE", "0")
+    ] = None,
+    range: Annotated[  # noqa: A002 (it names the flag)
+        float | None, _study("How far from a site users stand.", "METRES", "150, or 30 indoors")
+    ] = None,
+    spacing: Annotated[
+        float | None, _study("With no file, how far apart the grid's sites are.", "METRES", "152")
+    ] = None,
+    map_spacing: Annotated[
+        str | None, _study("The side of a map's pixels, or auto.", "METRES", "no map")
+    ] = None,
+    half_width: Annotated[
+        float | None, _study("How wide a mean's 95% interval may be each way.", "SHARE", "0.01")
+    ] = None,
+    seed: Annotated[
+        int | None, _study("The same seed gives the same result.", "N", "drawn")
+    ] = None,
+    upgrade: Annotated[
+        str | None, _upgrading("Find the sites at which this pattern helps most.", "PATTERN")
+    ] = None,
+    budget: Annotated[int | None, _upgrading("The most sites to upgrade.", "N")] = None,
+    otherwise: Annotated[
+        str | None, _upgrading("The pattern at the other sites.", "PATTERN", "DDDSU")
+    ] = None,
+    uplink_weight: Annotated[
+        float | None, _upgrading("How much of the score is the uplink's.", "SHARE", "0.5")
+    ] = None,
+) -> None:
+    """Compare duplex schemes over a network's users, or choose sites to upgrade, with no server."""
+    from fdcell_service.cli.network import run_network
+    from fdcell_service.cli.network_flags import StudyFlags
+
+    flags = StudyFlags(
+        scheme=scheme,
+        upgrade=upgrade,
+        budget=budget,
+        otherwise=otherwise,
+        uplink_weight=uplink_weight,
+        downlink_load=downlink_load,
+        uplink_load=uplink_load,
+        indoor_share=indoor_share,
+        range=range,
+        spacing=spacing,
+        map_spacing=_metres_or_word(map_spacing),
+        half_width=half_width,
+        seed=seed,
+    )
+    run_network(
+        file,
+        reading,
+        flags,
+        scenario_path=scenario,
+        output_path=output,
+        table=table,
+        decimal=decimal,
+        workers=workers or _cores(),
+    )
+
+
 def main() -> None:
     """The entry point."""
     # Our matrices are small and our parallelism is in processes; BLAS threads would only contend.
