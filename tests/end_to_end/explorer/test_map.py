@@ -99,7 +99,8 @@ def assert_shows(page, answer):
     # Gains that agree to nine digits are tied, and keep the order of the list.
     worst_first = sorted(answer["rows"], key=lambda row: float(f"{row['rate_gain']:.9g}"))
     assert column(page, 1) == [row["id"] for row in worst_first[:10]]
-    assert not re.search(r"undefined|NaN|null\b|\[object", page.inner_text("#sites"))
+    text = page.inner_text("#sites")
+    assert not re.search(r"undefined|NaN|null\b|\[object", text)
 
 
 def test_marks_are_true_to_the_scale_bar_anywhere(page):
@@ -410,3 +411,18 @@ def test_sites_that_differ_only_by_rounding_keep_the_lists_order_and_one_class(p
     assert order() == ["high", "a", "b", "c", "low", "none"]
     page.select_option("#colour-by", "rate_gain")
     assert legend(page)["1× or more"] == 4
+
+
+def test_a_name_stands_beside_its_id_and_is_searched_and_saved(page):
+    rows = [["00415", "<i>Quay", 0, 0], ["00416", "Market", 150, 0], ["00417", "", 0, 200]]
+    drop(page, csv_of("id,name,x_m,y_m", rows))
+    settle(page)
+    assert sorted(column(page, 1)) == ["00415 <i>Quay", "00416 Market", "00417"]
+    page.fill("#site-search", "mark")
+    assert column(page, 1) == ["00416 Market"]
+    page.click("#site-rows button")
+    expect(page.locator("#site-detail h3")).to_have_text("00416 Market")
+    expect(page.locator("#site-detail")).to_contain_text("00415 <i>Quay, 150 m away")
+    with page.expect_download() as download:
+        page.click("#sites-csv")
+    assert ",Market," in download.value.path().read_text()

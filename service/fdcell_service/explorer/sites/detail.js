@@ -4,7 +4,7 @@ import { byId, element } from "../shared/dom.js";
 import { rateUnit } from "../shared/numbers.js";
 import { FIELDS, VERDICT_LABELS } from "../shared/spec.js";
 import { icon, verdictMark } from "../map/marks.js";
-import { length, limitWords, metricWords, nameOf, placeWords } from "./words.js";
+import { length, limitWords, metricWords, nameOf, ownNameOf, placeWords } from "./words.js";
 
 const HOPS = ["uplink", "downlink"];
 
@@ -17,6 +17,10 @@ export const siteButton = (site, index, goTo) =>
     { type: "button", className: "link", dir: "auto", onclick: () => goTo(index) },
     nameOf(site, index),
   );
+
+/** A site's own name, to follow its id; or nothing. */
+export const nameBeside = (site) =>
+  ownNameOf(site) ? [" ", element("bdi", { className: "site-name" }, ownNameOf(site))] : [];
 
 function hopTable(row, scenario) {
   const unit = rateUnit(scenario);
@@ -59,6 +63,7 @@ function facts(site, row, rows, goTo) {
           [
             "Nearest site",
             siteButton(rows[nearest], nearest, goTo),
+            ...nameBeside(rows[nearest]),
             `, ${length(row.nearest_distance_m)} away`,
           ],
         ]),
@@ -76,7 +81,7 @@ export function showDetail(sites, index, answer, goTo) {
   }
   const [site, row] = [sites[index], answer?.rows[index]];
   panel.replaceChildren(
-    element("h3", { dir: "auto" }, nameOf(site, index)),
+    element("h3", {}, element("bdi", {}, nameOf(site, index)), ...nameBeside(site)),
     element("p", { className: "hint" }, placeWords(site)),
   );
   if (row) {

@@ -3,8 +3,16 @@
 import { byId, element, setText } from "../shared/dom.js";
 import { comparable, rateUnit } from "../shared/numbers.js";
 import { VERDICTS } from "../shared/spec.js";
-import { siteButton, verdictCell } from "./detail.js";
-import { length, limitWords, metricTitle, metricWords, nameOf, whole } from "./words.js";
+import { nameBeside, siteButton, verdictCell } from "./detail.js";
+import {
+  fullNameOf,
+  length,
+  limitWords,
+  metricTitle,
+  metricWords,
+  nameOf,
+  whole,
+} from "./words.js";
 
 const PAGE_ROWS = 10;
 const { compare: compareText } = new Intl.Collator("en", { numeric: true });
@@ -35,7 +43,12 @@ function columnsFor(scenario, shown, goTo) {
     metrics.push(metricColumn(shown, metricTitle(shown)));
   }
   return [
-    { key: "id", title: "Site", value: nameOf, cell: (row, i) => [siteButton(row, i, goTo)] },
+    {
+      key: "id",
+      title: "Site",
+      value: nameOf,
+      cell: (row, index) => [siteButton(row, index, goTo), ...nameBeside(row)],
+    },
     {
       key: "verdict",
       title: "Verdict",
@@ -126,7 +139,7 @@ export class SiteTable {
   #turnTo(page) {
     const sought = byId("site-search").value.trim().toLowerCase();
     const found = sought
-      ? this.#sorted.filter((i) => nameOf(this.#rows[i], i).toLowerCase().includes(sought))
+      ? this.#sorted.filter((i) => fullNameOf(this.#rows[i], i).toLowerCase().includes(sought))
       : this.#sorted;
     const lastPage = Math.ceil(found.length / PAGE_ROWS) - 1;
     this.#page = Math.max(0, Math.min(page, lastPage));
@@ -134,7 +147,7 @@ export class SiteTable {
     const indices = found.slice(start, start + PAGE_ROWS);
     byId("site-rows").replaceChildren(...indices.map((index) => this.#line(index)));
     const range = `${whole(start + 1)} to ${whole(start + indices.length)} of ${whole(found.length)}`;
-    setText("page-status", found.length ? range : "No site has that in its name.");
+    setText("page-status", found.length ? range : "No site has that in its id or name.");
     const focused = document.activeElement;
     byId("page-back").disabled = this.#page === 0;
     byId("page-on").disabled = this.#page >= lastPage;

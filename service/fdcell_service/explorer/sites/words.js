@@ -12,6 +12,13 @@ export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? 
 /** A site with no id goes by its place in the list. */
 export const nameOf = (site, index) => (site.id?.trim() ? site.id : `No. ${index + 1}`);
 
+/** A site's own name, unless it has none or that only repeats its id. */
+export const ownNameOf = ({ id, name }) => (name?.trim() && name !== id ? name : "");
+
+/** Its id, and beside that any name of its own. */
+export const fullNameOf = (site, index) =>
+  [nameOf(site, index), ownNameOf(site)].filter(Boolean).join(" · ");
+
 export const limitWords = (source) => SOURCE_LABELS[source] ?? "Nothing";
 
 export function length(metres) {
