@@ -426,3 +426,24 @@ def test_a_name_stands_beside_its_id_and_is_searched_and_saved(page):
     with page.expect_download() as download:
         page.click("#sites-csv")
     assert ",Market," in download.value.path().read_text()
+
+
+def test_the_import_speaks_in_its_forms_words(page):
+    rows = [[f"a{i}", f"b{i}", 48.2 + i / 1000, 16.37, 30] for i in range(3)]
+    drop(page, csv_of("site_id,cell_id,latitude,longitude,bs_power_dbm", rows))
+    settle(page)
+    expect(page.locator("#import-notes")).to_contain_text('such as "cell_id", set “Id column”.')
+    expect(page.locator("#list-columns")).to_contain_text("power from “bs_power_dbm”")
+    page.click("#import-options summary")
+    page.fill("[name=bbox]", "crs")
+    page.keyboard.press("Enter")
+    expect(page.locator("#import-error")).to_contain_text(re.compile('^“Area, in degrees” .*"crs"'))
+
+    labels = page.evaluate("""async () => {
+      const { importWords } = await import("./explorer/sites/import_words.js");
+      const controls = document.querySelectorAll("#import-form [name]:not([name=sheet])");
+      return [...controls].map((control) =>
+        [importWords(control.name), `“${control.labels[0].firstChild.data.trim()}”`]);
+    }""")
+    said, shown = zip(*labels, strict=True)
+    assert said == shown

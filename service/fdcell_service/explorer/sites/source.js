@@ -5,6 +5,7 @@ import { byId, chip, element, setText, showNotes } from "../shared/dom.js";
 import { SITE_EXAMPLES } from "../shared/spec.js";
 import { onThemeChange } from "../shared/theme.js";
 import { buildImportForm, showImportForm } from "./import_form.js";
+import { importWords, roleWords } from "./import_words.js";
 import { importSites } from "./requests.js";
 import { isOnEarth, layoutOf } from "../map/surface.js";
 import { counted, whereWords, whole } from "./words.js";
@@ -78,9 +79,12 @@ function showImported(answer, query, signal) {
   offers = { columns: answer.available_columns, sheets: answer.sheets };
   showImportForm(query, offers, { used: { ...used, sheet, crs } });
   setText("list-read", readWords(answer));
-  const roles = columns.map(([role, column]) => `${role} from “${column}”`);
+  const roles = columns.map(([role, column]) => `${roleWords(role)} from “${column}”`);
   setText("list-columns", roles.length ? `Took ${roles.join(", ")}.` : "");
-  showNotes("import-notes", notes);
+  showNotes(
+    "import-notes",
+    notes.map((note) => ({ ...note, message: importWords(note.message) })),
+  );
   showSkipped(skipped, skippedCount(answer));
   if (sites.length) open(file.name.replace(/\.[^.]*$/, ""), sites, signal, bounds);
 }
@@ -93,7 +97,7 @@ function showRefusal({ message, choices }, query) {
   }
   showImportForm(query, offers, { asked: choices?.parameters, suggestions: choices?.suggestions });
   setText("list-read", choices ? "Not read yet: it needs a choice." : "Not read.");
-  setText("import-error", choices?.question ?? message);
+  setText("import-error", importWords(choices?.question ?? message));
   byId("import-error").classList.toggle("question", Boolean(choices));
 }
 
