@@ -1,66 +1,55 @@
 // The map: sites on a canvas, with a scale bar and a legend.
 
-import { byId, element, setText } from "../shared/dom.js";
-import { onThemeChange, themed } from "../shared/theme.js";
-import { listen, ZOOM_STEP } from "./gestures.js";
+import { byId, element } from "../shared/dom.js";
+import { themed } from "../shared/theme.js";
+import { counted, fullNameOf } from "../sites/words.js";
 import { icon, stamp, WAITING_MARK } from "./marks.js";
-import { View } from "./view.js";
-import { counted, length, nameOf } from "../sites/words.js";
-import { drawOutlines, loadWorld } from "./world.js";
+import { Viewport } from "./viewport.js";
 
 const PICK_RADIUS_PX = 18;
-const LONGEST_SCALE_BAR_PX = 140;
 /** Marks shrink between these radii as more are in sight, to cover about this share of the map. */
 const MARK_RADIUS_PX = { least: 2, most: 6 };
 const MARKED_SHARE = 0.05;
 /** Going to a site zooms in until its nearest neighbour is at least this far from it. */
 const CLEAR_GAP_PX = 14;
 
-function showScaleBar(metresPerPx) {
-  const longestM = LONGEST_SCALE_BAR_PX * metresPerPx;
-  const decade = 10 ** Math.floor(Math.log10(longestM));
-  const metres = decade * ([5, 2].find((factor) => factor * decade <= longestM) ?? 1);
-  setText("scale-bar", length(metres));
-  byId("scale-bar").style.width = `${metres / metresPerPx}px`;
-}
-
 export class SiteMap {
   #canvas = byId("map");
-  #view = null;
+  #viewport;
   #sites = [];
   #groups = [];
   #pixels = [];
   #drawn = [];
   #radiusPx = 0;
   #selected = null;
-  #frame = null;
 
   /** `onPick` gets a site's index, or null for a click on none. */
   constructor(onPick) {
-    const moving =
-      (method) =>
-      (...values) => {
-        this.#view[method](...values);
-        this.#redraw();
-      };
-    const [pan, zoom, fit] = ["pan", "zoom", "fit"].map(moving);
-    const pick = (pixel) =>
-      onPick(pixel ? this.#siteNear(pixel) : this.#siteNear(this.#view.middle, Infinity));
-    listen(this.#canvas, { pan, zoom, fit, pick, hover: (pixel) => this.#hover(pixel) });
-    byId("zoom-in").onclick = () => zoom(ZOOM_STEP);
-    byId("zoom-out").onclick = () => zoom(1 / ZOOM_STEP);
-    byId("zoom-fit").onclick = () => fit();
-    new ResizeObserver(() => this.#redraw()).observe(this.#canvas);
-    onThemeChange(() => this.#redraw());
+    const parts = {
+      canvas: this.#canvas,
+      scaleBar: byId("scale-bar"),
+      zoomIn: byId("zoom-in"),
+      zoomOut: byId("zoom-out"),
+      zoomFit: byId("zoom-fit"),
+    };
+    this.#viewport = new Viewport(parts, {
+      paint: (context) => this.#paint(context),
+      pick: (pixel) =>
+        onPick(pixel ? this.#siteNear(pixel) : this.#siteNear(this.#view.middle, Infinity)),
+      hover: (pixel) => this.#hover(pixel),
+    });
+  }
+
+  get #view() {
+    return this.#viewport.view;
   }
 
   /** Show where a new list's sites are, until `colour` says how they fare. */
   open(sites, layout) {
     this.#sites = sites;
-    this.#view = new View(layout, this.#canvas.clientWidth, this.#canvas.clientHeight);
+    this.#viewport.open(layout);
     this.#pixels = this.#drawn = [];
     this.colour([{ ...WAITING_MARK, label: "Not worked out yet", sites: [...sites.keys()] }]);
-    loadWorld().then(() => this.#redraw());
   }
 
   /** Where marks overlap, the earlier group is on top. */
@@ -75,12 +64,12 @@ export class SiteMap {
         element("span", { className: "hint" }, counted(group.sites.length, "site")),
       );
     byId("legend").replaceChildren(...groups.map(item).reverse());
-    this.#redraw();
+    this.#viewport.redraw();
   }
 
   select(index) {
     this.#selected = index;
-    this.#redraw();
+    this.#viewport.redraw();
   }
 
   /** Bring a site into sight, clear of a neighbour that is `gapM` away. */
@@ -88,7 +77,7 @@ export class SiteMap {
     const factor = gapM ? (CLEAR_GAP_PX * this.#view.metresPerPx) / gapM : 1;
     if (factor > 1 || !this.#pixels[index]) this.#view.centreOn(this.#sites[index]);
     if (factor > 1) this.#view.zoom(factor);
-    this.#redraw();
+    this.#viewport.redraw();
   }
 
   /** The mark on top at a pixel, or else the nearest one that was drawn. */
@@ -106,29 +95,14 @@ export class SiteMap {
 
   #hover(pixel) {
     const index = this.#siteNear(pixel);
-    this.#canvas.title = index === null ? "" : nameOf(this.#sites[index], index);
+    this.#canvas.title = index === null ? "" : fullNameOf(this.#sites[index], index);
     this.#canvas.style.cursor = index === null ? "" : "pointer";
   }
 
-  #redraw() {
-    this.#frame ??= requestAnimationFrame(() => {
-      this.#frame = null;
-      if (this.#view && this.#canvas.clientWidth) this.#draw();
-    });
-  }
-
-  #draw() {
-    const { clientWidth, clientHeight } = this.#canvas;
-    this.#view.resize(clientWidth, clientHeight);
-    this.#canvas.width = Math.round(clientWidth * devicePixelRatio);
-    this.#canvas.height = Math.round(clientHeight * devicePixelRatio);
-    const context = this.#canvas.getContext("2d");
-    context.scale(devicePixelRatio, devicePixelRatio);
+  #paint(context) {
     this.#pixels = this.#view.sitePixels();
-    drawOutlines(context, this.#view);
     this.#drawMarks(context);
     if (this.#pixels[this.#selected]) this.#drawRing(context, this.#pixels[this.#selected]);
-    showScaleBar(this.#view.metresPerPx);
   }
 
   /** A filter on sites, which passes the first that it meets in each square of the map. */

@@ -2,6 +2,7 @@
 
 import { EARTH } from "./surface.js";
 
+/** The room around a fitted layout that has no `marginPx` of its own. */
 const MARGIN_PX = 36;
 /** A lone site is shown with this much around it. */
 const LONE_SITE_SPAN_M = 100;
@@ -22,8 +23,8 @@ export class View {
   }
 
   get fittedMetresPerPx() {
-    const { widthM, heightM } = this.layout;
-    const room = (px) => Math.max(px - 2 * MARGIN_PX, 1);
+    const { widthM, heightM, marginPx = MARGIN_PX } = this.layout;
+    const room = (px) => Math.max(px - 2 * marginPx, 1);
     if (Math.max(widthM, heightM) < 1) return LONE_SITE_SPAN_M / room(this.heightPx);
     return Math.max(widthM / room(this.widthPx), heightM / room(this.heightPx));
   }
