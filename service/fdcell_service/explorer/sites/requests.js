@@ -18,17 +18,22 @@ const jobsCanRun = (signal) =>
     onProblem(() => false),
   );
 
-/** The path of a job's result. The job is deleted once `signal` aborts or the page closes. */
+/** Delete a job once `signal` aborts or the page closes. */
+export function deleteWhenDone(job, signal) {
+  const forget = () => call(linkOf(job, "self"), { method: "DELETE" }).catch(onProblem(() => {}));
+  if (signal.aborted) forget();
+  signal.addEventListener("abort", forget);
+  addEventListener("pagehide", forget, { signal });
+}
+
+/** The path of a job's result, which is kept until `signal` aborts. */
 async function resultOfJob(body, signal, onProgress) {
   const job = await submitJob(JOB_ROUTE, body).catch((error) => {
     if (error.isOutage)
       error.message = `This list needs a job, which cannot start. ${error.message}`;
     throw error;
   });
-  const forget = () => call(linkOf(job, "self"), { method: "DELETE" }).catch(onProblem(() => {}));
-  if (signal.aborted) forget();
-  signal.addEventListener("abort", forget);
-  addEventListener("pagehide", forget, { signal });
+  deleteWhenDone(job, signal);
   await followJob(job, signal, onProgress);
   return linkOf(job, "result");
 }
