@@ -5,6 +5,8 @@ import json
 import math
 import re
 import zipfile
+from itertools import chain
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from playwright.sync_api import expect
 from pyproj import Geod, Transformer
 from scipy import ndimage
 
+from fdcell.links.metrics.definitions import METRICS
 from fdcell_service.examples.requests import EXAMPLES
 from tests.harness import wait_until
 
@@ -447,3 +450,39 @@ def test_the_import_speaks_in_its_forms_words(page):
     }""")
     said, shown = zip(*labels, strict=True)
     assert said == shown
+
+
+def offered(page, select):
+    """The metrics on offer under each heading."""
+    groups = (
+        "all => all.map((g) => [g.label, [...g.querySelectorAll(':enabled')].map(o => o.value)])"
+    )
+    return dict(page.eval_on_selector_all(f"#{select} optgroup:not([hidden])", groups))
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        {"propagation": "power_law"},
+        {"propagation": "power_law", "shadowing_db": 0, "bandwidth_mhz": 20},
+        {"propagation": "power_law", "shadowing_db": 4},
+        {"propagation": "power_law", "bs_isolation_db": 10},
+        {"propagation": "urban_micro", "bandwidth_mhz": 100},
+    ],
+)
+def test_the_chart_offers_just_the_metrics_that_have_a_value(page, service, client, scenario):
+    axes = [{"field": "threshold_db", "values": [0]}]
+    (row,) = client.ask("sweeps", scenario=scenario, axes=axes, metrics=list(METRICS))["rows"]
+    page.goto(f"{service.url}/?{urlencode(scenario | {'view': 'sites'})}")
+    expect(page.locator("#view-sites")).to_have_attribute("aria-pressed", "true")
+    groups = offered(page, "metric")
+    assert all(groups.values())
+    assert {*chain(*groups.values())} == {name for name in METRICS if row[name] is not None}
+
+
+def test_the_maps_metrics_are_grouped(page):
+    pick_example(page, OFFICE)
+    settle(page)
+    groups = offered(page, "colour-by")
+    assert list(groups) == ["Gain over half duplex", "Mean rate", "Chance of success", "SINR"]
+    assert groups["Gain over half duplex"] == ["rate_gain", "relay_rate_gain"]

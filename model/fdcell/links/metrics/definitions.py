@@ -153,7 +153,7 @@ CELL_METRICS: dict[str, Metric] = {
 
 METRICS: dict[str, Metric] = {
     **CELL_METRICS,
-    "end_to_end_success_at_least": _success("Two-hop success, exact product", "exact", *HOPS),
+    "end_to_end_success_at_least": _success("End-to-end success, exact product", "exact", *HOPS),
     "uplink_paper": _success("Uplink success, the paper's theorem", "paper", "uplink"),
     "downlink_paper": _success("Downlink success, the paper's theorem", "paper", "downlink"),
     "uplink_lower": _success("Uplink lower bound (Corollary 1)", "lower", "uplink"),
@@ -164,7 +164,9 @@ METRICS: dict[str, Metric] = {
     "end_to_end_upper": _success("Product of the upper bounds", "upper", *HOPS),
     "throughput_gain": _gain("Uplink throughput gain over half duplex", "exact", "uplink"),
     "min_throughput_gain": _gain("The paper's minimum throughput gain", "lower", "uplink"),
-    "end_to_end_throughput_gain": _gain("Two-hop throughput gain over half duplex", "exact", *HOPS),
+    "end_to_end_throughput_gain": _gain(
+        "End-to-end throughput gain over half duplex", "exact", *HOPS
+    ),
     **_efficiencies("full_duplex", "Full-duplex spectral efficiency", Term("uplink", "exact"), 2),
     **_efficiencies(
         "min_full_duplex", "The paper's minimum spectral efficiency", Term("uplink", "lower"), 2
@@ -188,25 +190,6 @@ def answer_fields(names: Iterable[str]) -> dict[str, Any]:
 
 CellMetrics = create_model("CellMetrics", __base__=Output, **answer_fields(CELL_METRICS))
 """A field for each of `CELL_METRICS`."""
-
-MetricName = TypeAliasType(
-    "MetricName",
-    Annotated[
-        str,
-        AfterValidator(one_of(METRICS, "metric")),
-        WithJsonSchema(
-            {
-                "type": "string",
-                "enum": list(METRICS),
-                "description": "A quantity to sweep or solve for.",
-                "x-metrics": {
-                    name: {"description": metric.description, "unit": metric.unit}
-                    for name, metric in METRICS.items()
-                },
-            }
-        ),
-    ],
-)
 
 
 class _Needs:
@@ -267,3 +250,56 @@ def metrics_cost_s(
         total = total + size.fast_path * series_s  # not in place, since its shape may grow
         total = total + has_curve * (1 if term in needs.curves else 1 - size.fast_path) * curve_s
     return total
+
+
+_PAPERS_GROUP = "The paper's theorems and bounds"
+_GROUP_BY_UNIT = {
+    "ratio": "Gain over half duplex",
+    "probability": "Chance of success",
+    "dB": "SINR",
+}
+_PAPERS_MODEL = {"propagation": ["power_law"], "shadowing_db": [None, 0], "bs_isolation_db": [0]}
+"""The values for which `is_papers_model` holds."""
+
+
+def _group(name: str) -> str:
+    """The heading that a menu lists the metric under."""
+    terms = _needs(frozenset([name])).successes
+    if any(term.method not in ("exact", "half_duplex") for term in terms):
+        return _PAPERS_GROUP
+    of_a_rate = "Mean rate" if needs_curves(name) else "Spectral efficiency at the threshold"
+    return _GROUP_BY_UNIT.get(METRICS[name].unit, of_a_rate)
+
+
+def _described(name: str) -> dict[str, Any]:
+    """A metric in the spec. Its `place` orders a menu, with the paper's metrics last.
+
+    It has no value unless the scenario gives each field in `needs_fields`, and each field in
+    `needs_values` has one of the values that are listed for it.
+    """
+    metric, group = METRICS[name], _group(name)
+    return {
+        "description": metric.description,
+        "unit": metric.unit,
+        "group": group,
+        "place": sorted(METRICS, key=lambda each: _group(each) == _PAPERS_GROUP).index(name),
+        "needs_fields": ["bandwidth_mhz"] if metric.unit == "Mbit/s" else [],
+        "needs_values": _PAPERS_MODEL if group == _PAPERS_GROUP else {},
+    }
+
+
+MetricName = TypeAliasType(
+    "MetricName",
+    Annotated[
+        str,
+        AfterValidator(one_of(METRICS, "metric")),
+        WithJsonSchema(
+            {
+                "type": "string",
+                "enum": list(METRICS),
+                "description": "A quantity to sweep or solve for.",
+                "x-metrics": {name: _described(name) for name in METRICS},
+            }
+        ),
+    ],
+)

@@ -3,6 +3,7 @@
 import { defaultRange } from "./axes.js";
 import { byId, chip, element, setText } from "../shared/dom.js";
 import { figureWords, figureXAxis, LAW_WORDS } from "./figures.js";
+import { metricGroups, offerMetricsFor } from "./metric_menu.js";
 import { FIELDS, FIGURES, METRICS } from "../shared/spec.js";
 import { isUsed } from "../shared/state.js";
 
@@ -19,6 +20,7 @@ export function showChartMenus(state) {
   setText("chart-title", words.title);
   setText("chart-hint", words.hint);
   const isSweep = !figure || figureXAxis(figure);
+  offerMetricsFor(byId("metric"), scenario, metric);
   for (const id of Object.keys(LAW_WORDS)) byId(id).value = isSweep ? state[id] : "";
   for (const option of byId("x").options) {
     option.hidden = option.disabled = !option.value || !isUsed(option.value, scenario);
@@ -38,7 +40,7 @@ export function showChartMenus(state) {
 export function buildChartMenus({ choose, type, openFigure }) {
   const option = (value, text) => element("option", { value }, text);
   byId("metric").append(
-    ...[...METRICS].map(([name, { description }]) => option(name, description)),
+    ...metricGroups([...METRICS.keys()], (name) => METRICS.get(name).description),
   );
   byId("x").append(...[...FIELDS].map(([name, { label }]) => option(name, label)));
   for (const [id, text] of Object.entries(LAW_WORDS)) {

@@ -1,11 +1,13 @@
 // The API's answer for a list under the scenario, on the map, in the table and as files.
 
+import { metricGroups } from "../charts/metric_menu.js";
 import { latestOnly, onProblem } from "../shared/api.js";
-import { byId, element, saveBlob, setHidden, setText, showNotes } from "../shared/dom.js";
+import { byId, saveBlob, setHidden, setText, showNotes } from "../shared/dom.js";
 import { problemWords, showFieldErrors } from "../form/form.js";
 import { showSitesGlance } from "../verdict/glance.js";
 import { progressWords } from "../shared/jobs.js";
 import { METRICS } from "../shared/spec.js";
+import { inPlannersTerms } from "../shared/terms.js";
 import { inFormWords } from "../shared/wording.js";
 import { showDetail } from "./detail.js";
 import { SiteMap } from "../map/map.js";
@@ -53,8 +55,7 @@ function offerMetrics({ rows }) {
   const chosen = choice.value;
   const has = (name) => METRICS.has(name) && rows.some((row) => row[name] !== null);
   const metrics = Object.keys(rows[0]).filter(has);
-  const options = metrics.map((value) => element("option", { value }, metricTitle(value)));
-  choice.replaceChildren(choice.options[0], ...options);
+  choice.replaceChildren(choice.options[0], ...metricGroups(metrics, metricTitle));
   choice.value = metrics.includes(chosen) ? chosen : "verdict";
 }
 
@@ -100,7 +101,7 @@ function offerDownloads(ask) {
 
 function showAnswer(fresh) {
   answer = fresh;
-  setText("sites-summary", [answer.summary.text].flat().join(" "));
+  setText("sites-summary", inPlannersTerms([answer.summary.text].flat().join(" ")));
   showNotes("sites-notes", inFormWords(answer.notes.filter(({ code }) => code !== "no_bandwidth")));
   showFieldErrors([]);
   showBusy("");
