@@ -13,7 +13,7 @@ from fdcell.results.display.maps import places
 from fdcell.results.display.report import Row, number
 from fdcell.results.display.style import LAYOUT, SCALE
 
-_VERDICT_MARKS = {
+VERDICT_MARKS = {
     "pays": {"symbol": "circle", "color": "#56b4e9"},
     "trade_off": {"symbol": "diamond", "color": "#f0c232"},
     "does_not_pay": {"symbol": "triangle-down", "color": "#c43f00"},
@@ -38,7 +38,7 @@ def _groups(rows: Sequence[Row], by: str) -> list[tuple[str, list[int], dict[str
     """Each trace's name, sites and marker."""
     if by == "verdict":
         return [
-            (label, [i for i, row in enumerate(rows) if row[by] == name], _VERDICT_MARKS[name])
+            (label, [i for i, row in enumerate(rows) if row[by] == name], VERDICT_MARKS[name])
             for name, label in reversed(VERDICT_LABELS.items())
         ]
     known = [i for i, row in enumerate(rows) if row[by] is not None]

@@ -15,6 +15,7 @@ from pyproj import Geod, Transformer
 from scipy import ndimage
 
 from fdcell.links.metrics.definitions import METRICS
+from fdcell.site_lists.map_chart import VERDICT_MARKS
 from fdcell_service.examples.requests import EXAMPLES
 from tests.harness import wait_until
 
@@ -486,3 +487,16 @@ def test_the_maps_metrics_are_grouped(page):
     groups = offered(page, "colour-by")
     assert list(groups) == ["Gain over half duplex", "Mean rate", "Chance of success", "SINR"]
     assert groups["Gain over half duplex"] == ["rate_gain", "relay_rate_gain"]
+
+
+def test_a_verdict_has_one_colour_on_the_page_and_in_python(page):
+    pick_example(page, TOWN)
+    settle(page)
+    fills = """(all) => all.map((path) =>
+      [path.closest("li, td, strong").textContent, getComputedStyle(path).fill])"""
+    found = page.eval_on_selector_all(":is(#legend, #site-rows, #sites-glance) .mark path", fills)
+    assert len(found) > len(LABELS) + 10
+    for name, label in LABELS.items():
+        red, green, blue = bytes.fromhex(VERDICT_MARKS[name]["color"][1:])
+        colours = {fill for text, fill in found if text.startswith(label)}
+        assert colours == {f"rgb({red}, {green}, {blue})"}

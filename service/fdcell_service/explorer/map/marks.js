@@ -23,6 +23,7 @@ const VERDICT_SHAPES = {
   does_not_pay: "down",
   trade_off: "diamond",
   pays: "circle",
+  baseline: "square",
 };
 /** From a metric's lowest class to its highest, as are the colours `--level-N`. */
 const LEVEL_SHAPES = ["cross", "down", "square", "diamond", "up", "circle"];
@@ -112,6 +113,7 @@ export function classify(rows, shown) {
 export function icon({ shape, colour }) {
   const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS(SVG, tag));
   svg.classList.add("mark");
+  svg.ariaHidden = true;
   svg.setAttribute("viewBox", "-1.5 -1.5 3 3");
   path.setAttribute("d", SHAPES[shape]);
   path.style = `fill: var(--${colour}); stroke: var(--mark-edge); stroke-width: ${EDGE_WIDTH}`;

@@ -3,7 +3,8 @@
 import { call, latestOnly, onProblem } from "../shared/api.js";
 import { byId, element, setHidden, setText } from "../shared/dom.js";
 import { placeholder } from "../form/form.js";
-import { showPinnedGlance, verdictLabel } from "./glance.js";
+import { showPinnedGlance } from "./glance.js";
+import { verdictLabel } from "./label.js";
 import { rate, rateUnit } from "../shared/numbers.js";
 import { FIELDS } from "../shared/spec.js";
 import { differing, isUsed, valueOf } from "../shared/state.js";

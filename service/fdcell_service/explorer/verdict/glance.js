@@ -2,13 +2,8 @@
 
 import { byId, element } from "../shared/dom.js";
 import { rate, rateUnit, times } from "../shared/numbers.js";
-import { VERDICT_LABELS, VERDICTS } from "../shared/spec.js";
-
-export function verdictLabel(verdict) {
-  const label = element("strong", {}, VERDICT_LABELS[verdict]);
-  label.dataset.verdict = verdict;
-  return label;
-}
+import { VERDICTS } from "../shared/spec.js";
+import { verdictLabel } from "./label.js";
 
 function gist(answer, lead = "") {
   const { name, suffix } = rateUnit(answer.scenario);

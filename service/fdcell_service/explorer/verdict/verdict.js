@@ -7,7 +7,8 @@ import { problemWords, showFieldErrors } from "../form/form.js";
 import { showCellGlance } from "./glance.js";
 import { showHops } from "./hop_bars.js";
 import { invalidateReceivers, updateReceivers } from "./receivers.js";
-import { VERDICT_LABELS } from "../shared/spec.js";
+import { markedVerdict } from "./label.js";
+import { inPlannersTerms } from "../shared/terms.js";
 import { attenuationWords, gainWords } from "./verdict_words.js";
 import { inFormWords } from "../shared/wording.js";
 
@@ -29,8 +30,8 @@ function markStale(stale) {
 
 function showVerdict(answer) {
   byId("headline").dataset.verdict = answer.verdict;
-  setText("headline", VERDICT_LABELS[answer.verdict]);
-  setText("summary", answer.summary);
+  byId("headline").replaceChildren(...markedVerdict(answer.verdict));
+  setText("summary", inPlannersTerms(answer.summary));
   showHops(answer);
   showCellGlance(answer);
   compareWith(answer);
