@@ -104,7 +104,7 @@ def assert_shows(page, answer):
     worst_first = sorted(answer["rows"], key=lambda row: float(f"{row['rate_gain']:.9g}"))
     assert column(page, 1) == [row["id"] for row in worst_first[:10]]
     text = page.inner_text("#sites")
-    assert not re.search(r"undefined|NaN|null\b|\[object", text)
+    assert not re.search(r"undefined|NaN|null\b|\[object|\b(hop|node)s?\b", text)
 
 
 def test_marks_are_true_to_the_scale_bar_anywhere(page):
@@ -390,7 +390,7 @@ def test_an_error_is_told_by_its_code_and_not_by_its_words(page):
       ].map((error) => otherProblemWords({ errors: [error] }));
     }""")
     assert words == [
-        "“Downlink node antennas” is too low for the nulls that are asked for.",
+        "“Downlink user antennas” is too low for the nulls that are asked for.",
         "Set “Base station receive antennas” or “Null the self-interference”.",
     ]
 

@@ -16,13 +16,13 @@ const uplinkWords = ({ bs_cancel_si, bs_cancel_nearest, bs_cancel_target }) =>
     bs_cancel_si,
     "self-interference",
     bs_cancel_nearest,
-    bs_cancel_target === "bs" ? "base station" : "interfering uplink node",
+    bs_cancel_target === "bs" ? "base station" : "interfering uplink user",
   );
 
 const downlinkWords = ({ downlink_cancel_inter_node, downlink_cancel_nearest }) =>
   nullWords(
     downlink_cancel_inter_node,
-    "the cell's uplink node",
+    "the cell's uplink user",
     downlink_cancel_nearest,
     "interfering base station",
   );

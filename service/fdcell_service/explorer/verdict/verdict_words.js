@@ -5,20 +5,21 @@ import { capitalised, times } from "../shared/numbers.js";
 export function gainWords({ rate_gain, relay_rate_gain }) {
   if (rate_gain === null) return ["No figure", "The rates are too low to compare."];
   const relay = relay_rate_gain === null ? "" : ` As a relay: ${times(relay_rate_gain)}.`;
-  return [capitalised(times(rate_gain)), `Both hops' rates added, over half duplex's.${relay}`];
+  const detail = `Uplink and downlink rates added, over half duplex's.${relay}`;
+  return [capitalised(times(rate_gain)), detail];
 }
 
 /** The need is rounded up and the margin down, so that the figure shown is enough. */
 export function attenuationWords({ attenuation_needed_db: neededDb, scenario }) {
   if (neededDb === null)
-    return ["Out of reach", "Attenuation alone cannot make full duplex pay on both hops."];
+    return ["Out of reach", "Attenuation alone cannot make full duplex pay both ways."];
   if (neededDb === 0) return ["0 dB", "Full duplex pays at any attenuation."];
   const roundedDown = (db) => Math.floor(Number((10 * db).toFixed(6))) / 10;
   const marginDb = roundedDown(scenario.si_attenuation_db - neededDb);
   const margin = `${Math.abs(marginDb).toFixed(1)} dB ${marginDb < 0 ? "too little" : "to spare"}`;
   return [
     `${(-roundedDown(-neededDb)).toFixed(1)} dB`,
-    `To pay on both hops. You have ${scenario.si_attenuation_db} dB: ` +
+    `To pay both ways. You have ${scenario.si_attenuation_db} dB: ` +
       `${marginDb ? margin : "just enough"}.`,
   ];
 }
