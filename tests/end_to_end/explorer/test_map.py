@@ -500,3 +500,11 @@ def test_a_verdict_has_one_colour_on_the_page_and_in_python(page):
         red, green, blue = bytes.fromhex(VERDICT_MARKS[name]["color"][1:])
         colours = {fill for text, fill in found if text.startswith(label)}
         assert colours == {f"rgb({red}, {green}, {blue})"}
+
+
+def test_the_map_and_its_legend_fit_a_laptops_screen(page):
+    page.set_viewport_size({"width": 1440, "height": 900})
+    pick_example(page, TOWN)
+    settle(page)
+    for part in ("#sites-summary", "#legend", "#map"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
