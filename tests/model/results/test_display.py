@@ -30,12 +30,16 @@ ARGUMENTS = {
     "simulate": {"trials": 256, "seed": 1, "rates": True},
     "sites": {"sites": SITES},
 }
+STREET = {"propagation": "urban_micro", "bandwidth_mhz": 100, "si_attenuation_db": 120}
+STUDIES = {"network": {}, "upgrades": {"pattern": "BBBBU", "budget": 3}}
 
 
 @cache
 def result(name):
     if name == "read_sites":
         return fdcell.read_sites(ROOT / "examples" / "sites.csv")
+    if name in STUDIES:
+        return getattr(fdcell, name)(STREET, SITES, half_width=0.2, seed=1, **STUDIES[name])
     return getattr(fdcell, name)(SCENARIO, **ARGUMENTS[name])
 
 
@@ -67,7 +71,9 @@ def test_every_result_prints_briefly_with_its_notes_and_its_own_scenario(name):
     for note in shown.notes:
         assert note.message in words(shown)
         assert f"Note: {note.message}" in page.texts
-    if name != "read_sites":
+    if name in STUDIES:
+        assert page.texts[-1].startswith("Scenario: the defaults, with si_attenuation_db=120, ")
+    elif name != "read_sites":
         assert lines[-1] == page.texts[-1] == "Scenario: the defaults, with bs_rx_antennas=2"
     console = Console(file=io.StringIO(), width=100)
     console.print(shown)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from fdcell.inputs.site import SAME_SITE_M
-from fdcell.networks.answers.phrases import as_given, length
+from fdcell.networks.answers.phrases import length
 from fdcell.networks.deployment.masts import Masts
 from fdcell.networks.request import StudyRequest
 from fdcell.propagation import STANDARD_LAWS
@@ -59,9 +59,7 @@ def _spread(request: StudyRequest) -> _Spread:
 def _range_notes(request: StudyRequest, spacing_m: float) -> list[Note]:
     users = request.resolved().users
     range_m = users.range_m or 0.0
-    facts = (
-        f"users.range_m is {as_given(range_m)}, but sites are typically {length(spacing_m)} apart"
-    )
+    facts = f"users.range_m is {length(range_m)}, but sites are typically {length(spacing_m)} apart"
     if spacing_m > _FAR_FACTOR * range_m:
         message = (
             f"{facts}, so users stand only close to them, and the rates say nothing of the ground "

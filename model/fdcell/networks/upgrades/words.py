@@ -57,6 +57,11 @@ def upgrades_summary(
                 f"The budget allows {request.budget:,}, but no further site was found to help."
             )
         sentences.append(_rate_changes(network))
+        if network.schemes[1].verdict == "does_not_pay":
+            sentences.append(
+                "Even so, this is not shown to beat the best static TDD split at every site, so "
+                "try another such split first."
+            )
     return " ".join(
         [
             *sentences,

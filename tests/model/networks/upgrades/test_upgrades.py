@@ -57,6 +57,7 @@ def test_a_site_that_would_lose_is_left_out_of_the_budget():
     assert [(step.site_id, step.site_name) for step in found.steps] == [("#1", "<b>Quay</b>")]
     assert "1 of the 2 sites" in found.summary
     assert "The budget allows 5, but no further site was found to help." in found.summary
+    assert "static TDD" not in found.summary
     near_first = next(pixel for pixel in found.network.map.pixels if abs(pixel.x_m) < 60)
     none, chosen, every = near_first.uplink_mean_mbps
     assert chosen == pytest.approx(every, rel=0.02)
@@ -70,6 +71,7 @@ def test_the_weight_and_the_candidates_decide():
     both = fdcell.upgrades(STREET, FAR_APART, uplink_weight=1, **asked)
     assert both.steps[-1].score_ratio.estimate == pytest.approx(4, rel=0.02)
     assert both.summary.startswith("Upgrading both sites")
+    assert "not shown to beat the best static TDD split" in both.summary
     one = fdcell.upgrades(STREET, FAR_APART, uplink_weight=1, candidate_ids=["#2"], **asked)
     assert one.site_ids == ["#2"]
     assert one.summary.startswith("Upgrading the one candidate site")
