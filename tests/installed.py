@@ -16,7 +16,7 @@ if __name__ == "__main__":
         Service(directory, "--workers", 1, fdcell=[sys.argv[1]]) as service,
     ):
         client = service.client
-        assert "Simulate" in client.get("/").text
+        assert "Which duplex scheme pays?" in client.get("/").text
         for file in filter(Path.is_file, explorer.rglob("*")):
             served = client.get(f"/explorer/{file.relative_to(explorer).as_posix()}")
             assert served.content == file.read_bytes(), file

@@ -120,6 +120,8 @@ def test_both_pages_work(page, site, sites):
         page.select_option("#precision", "0.01")
         page.click("#simulate")
         page.wait_for_function("() => document.getElementById('chart').data.some(t => t.error_y)")
+        page.goto(f"{base}/?layout=office&half_width=0.3&map_spacing_m=20")
+        expect(page.locator("#network")).to_have_attribute("data-phase", "done")
     assert faults == []
 
 

@@ -3,17 +3,24 @@
 import { buildChart, invalidateChart, updateChart } from "./charts/chart.js";
 import { buildChartMenus, showChartMenus } from "./charts/chart_menus.js";
 import { showComparison } from "./verdict/comparison.js";
-import { byId, chip, setText } from "./shared/dom.js";
+import { byId, chip } from "./shared/dom.js";
 import { figureScenario, withFigureSettled } from "./charts/figures.js";
-import { buildForm, fillForm, readForm, showUsedFields } from "./form/form.js";
+import { buildForm, fillForm, readEdit, readForm, showUsedFields } from "./form/form.js";
+import { buildDistribution } from "./network/distribution.js";
+import { buildLayouts } from "./network/layouts.js";
+import { buildSchemes } from "./network/schemes.js";
+import { buildNetwork, showNetwork, updateNetwork } from "./network/view.js";
 import { hasLongList, invalidateSites, showList, updateSites } from "./sites/results.js";
 import { buildSource } from "./sites/source.js";
-import { PRESETS } from "./shared/spec.js";
+import { PRESETS, STUDY_FIELDS } from "./shared/spec.js";
 import {
   CHART_DEFAULTS,
   differing,
   isUsed,
+  linkFieldsOf,
+  NETWORK_VIEW,
   onBackOrForward,
+  openingStudy,
   readState,
   SITES_VIEW,
   valueOf,
@@ -21,13 +28,24 @@ import {
   withoutUnused,
   writeState,
 } from "./shared/state.js";
+import { exampleStudy, OWN_LAYOUT } from "./shared/study_state.js";
 import { invalidateVerdict, updateVerdict } from "./verdict/verdict.js";
 
 const TYPING_PAUSE_MS = 250;
 /** A long list takes seconds, so it waits longer for the typing to end. */
 const LONG_LIST_PAUSE_MS = 900;
+/** Each pause in the typing starts a job. */
+const STUDY_PAUSE_MS = 450;
 
-const state = readState();
+/** Each view's button, its cards, and where the skip link leads. */
+const VIEWS = {
+  [NETWORK_VIEW]: { button: "view-network", cards: ["layout", "network"], start: "study-title" },
+  "": { button: "view-cell", cards: ["verdict", "plot"], start: "chart-title" },
+  [SITES_VIEW]: { button: "view-sites", cards: ["sites"], start: "sites-title" },
+};
+
+const state = { ...openingStudy(), ...readState() };
+let list = null;
 let timer = null;
 let verdictIsDue = true;
 let sitesAreDue = true;
@@ -39,17 +57,17 @@ function showPresets() {
 }
 
 function showView() {
-  const showsSites = state.view === SITES_VIEW;
-  byId("sites").hidden = !showsSites;
-  byId("verdict").hidden = byId("plot").hidden = showsSites;
-  byId("view-sites").ariaPressed = showsSites;
-  byId("view-cell").ariaPressed = !showsSites;
-  byId("skip").href = showsSites ? "#sites-title" : "#chart-title";
-  setText("skip", showsSites ? "Skip to the sites" : "Skip to the chart");
+  for (const [view, { button, cards }] of Object.entries(VIEWS)) {
+    byId(button).ariaPressed = view === state.view;
+    for (const id of cards) byId(id).hidden = view !== state.view;
+  }
+  byId("presets").hidden = state.view === NETWORK_VIEW;
+  byId("skip").href = `#${VIEWS[state.view].start}`;
 }
 
-/** Only the view on show is answered. The other stays due. */
+/** Only the view on show is answered. The others stay due. */
 function answerView(chartSignal) {
+  if (state.view === NETWORK_VIEW) return updateNetwork();
   if (state.view === SITES_VIEW) {
     if (sitesAreDue) updateSites(state.scenario);
     sitesAreDue = false;
@@ -75,6 +93,7 @@ function change(changes, { pauseMs = 0, isStep } = {}) {
   showPresets();
   showComparison(state);
   showChartMenus(state);
+  showNetwork(state, list);
   const signal = invalidateChart();
   if (changes.scenario) {
     verdictIsDue = sitesAreDue = true;
@@ -86,13 +105,16 @@ function change(changes, { pauseMs = 0, isStep } = {}) {
 }
 
 function typingPauseMs() {
+  if (state.view === NETWORK_VIEW) return STUDY_PAUSE_MS;
   return state.view === SITES_VIEW && hasLongList() ? LONG_LIST_PAUSE_MS : TYPING_PAUSE_MS;
 }
 
 /** The views can differ on what is wrong with the form, so one with errors is asked again. */
 function openView(view) {
   if (view === state.view) return;
-  const hasErrors = document.querySelector("#verdict-error:not(:empty), #sites-error:not(:empty)");
+  const hasErrors = document.querySelector(
+    ":is(#verdict-error, #sites-error, #study-error):not(:empty)",
+  );
   change({ view, ...(hasErrors && { scenario: state.scenario }) }, { isStep: true });
 }
 
@@ -102,7 +124,8 @@ function useListScenario(scenario) {
   adopt({ density_per_km2, ...scenario }, { figure: "" });
 }
 
-function useList(list) {
+function useList(fresh) {
+  list = fresh;
   showList(list);
   sitesAreDue = true;
   change({});
@@ -115,8 +138,25 @@ function adopt(scenario, changes = {}, options = { isStep: true }) {
 
 /** A long list is worked out again only if its scenario has changed. */
 function restore({ scenario, ...rest }) {
+  if (rest.study) fillForm(rest.study, STUDY_FIELDS);
   if (differing(scenario, state.scenario).length) adopt(scenario, rest, { isStep: false });
   else change(rest, { isStep: false });
+}
+
+/**
+ * An example brings its radios and schemes, and leaves the precision and the link views' fields.
+ * A file keeps all but the schemes that name another layout's sites.
+ */
+function openLayout(layout) {
+  if (layout === OWN_LAYOUT) {
+    if (state.layout === OWN_LAYOUT) return;
+    const patterns = state.schemes.map((scheme) => scheme.pattern ?? scheme);
+    return change({ layout, schemes: [...new Set(patterns)] }, { isStep: true });
+  }
+  const { scenario, study, schemes } = exampleStudy(layout);
+  if (state.study.half_width) study.half_width = state.study.half_width;
+  fillForm(study, STUDY_FIELDS);
+  adopt({ ...linkFieldsOf(state.scenario), ...scenario }, { layout, study, schemes, figure: "" });
 }
 
 function useReceivers(settings) {
@@ -128,6 +168,13 @@ function openFigure(figure) {
 }
 
 buildForm();
+fillForm(state.study, STUDY_FIELDS);
+buildNetwork();
+buildLayouts(openLayout);
+buildSchemes((schemes, { isTyped }) =>
+  change({ schemes }, { pauseMs: STUDY_PAUSE_MS, isStep: !isTyped }),
+);
+buildDistribution((direction) => change({ direction }));
 buildChart(state);
 buildChartMenus({
   choose: (changes) => change({ ...changes, figure: "" }),
@@ -135,7 +182,7 @@ buildChartMenus({
   openFigure,
 });
 buildSource(useList, {
-  showView: () => openView(SITES_VIEW),
+  showView: () => (state.view === NETWORK_VIEW ? openLayout(OWN_LAYOUT) : openView(SITES_VIEW)),
   useScenario: useListScenario,
 });
 byId("presets").append(
@@ -143,10 +190,9 @@ byId("presets").append(
     chip(summary, "Load this preset", () => adopt(body.scenario, { figure: "" })),
   ),
 );
-byId("scenario").oninput = () => change({ scenario: readForm() }, { pauseMs: typingPauseMs() });
+byId("scenario").oninput = ({ target }) => change(readEdit(target), { pauseMs: typingPauseMs() });
 byId("scenario").onsubmit = (event) => event.preventDefault();
-byId("view-cell").onclick = () => openView("");
-byId("view-sites").onclick = () => openView(SITES_VIEW);
+for (const [view, { button }] of Object.entries(VIEWS)) byId(button).onclick = () => openView(view);
 byId("pin").onclick = () => change({ pinned: state.scenario }, { isStep: true });
 byId("unpin").onclick = () => change({ pinned: null }, { isStep: true });
 byId("swap").onclick = () => adopt(state.pinned, { pinned: state.scenario });

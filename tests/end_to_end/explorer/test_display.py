@@ -67,7 +67,7 @@ TICKS = {
     ("density_per_km2", 0, 1): "0 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8 0.9 1",
     ("si_attenuation_db", 60, 60): "60",
     ("bs_rx_antennas", 1, 3): "1 2 3",
-    ("bs_cancel_target", "", ""): "base station uplink node",
+    ("bs_cancel_target", "", ""): "base station uplink user",
 }
 RANDOM_TICKS = """async (ranges) => {
   const { ticksFor } = await import("./explorer/charts/ticks.js");
@@ -102,7 +102,7 @@ def test_a_phone_keeps_the_verdict_in_sight_and_has_help_without_hover(page, ser
     visit(page, service)
     glance = page.locator("#glance")
     page.fill("#downlink_cancel_nearest", "9")
-    expect(glance).to_contain_text("Check the form: Base stations nulled by the downlink node.")
+    expect(glance).to_contain_text("Check the form: Base stations nulled by the downlink user.")
     page.fill("#downlink_cancel_nearest", "1")
     settle(page)
     expect(page.locator("#headline")).not_to_be_in_viewport()

@@ -22,13 +22,20 @@ API_WORDS = r"[a-z]_[a-z]|\b(is|are|If|or) null\b|null for|quotes|/v1/"
 
 
 def settle(page):
-    is_settled = "!document.querySelector('.stale, #save-csv:disabled') && 'data' in chart"
+    unsettled = ":is(#verdict, #plot) .stale, #save-csv:disabled"
+    is_settled = f"!document.querySelector('{unsettled}') && 'data' in chart"
     wait_until(lambda: page.evaluate(is_settled), what="the page to settle")
 
 
-def visit(page, service, query=""):
+def unfold(page):
+    page.evaluate("more.open = true")
+
+
+def visit(page, service, query="?view=cell"):
+    """Open the link view, with all of its form on show."""
     page.goto(f"{service.url}/{query}")
     settle(page)
+    unfold(page)
 
 
 def traces(page):
@@ -55,10 +62,16 @@ def verdict_on(service, scenario):
     return service.client.ask("verdict", scenario=scenario)
 
 
+def in_planners_terms(text):
+    for old, new in {"both hops": "both directions", "hop": "link", "node": "user"}.items():
+        text = re.sub(rf"\b{old}(?=s?\b)", new, text)
+    return text
+
+
 def assert_shows(page, answer):
     """The card holds this verdict, and each bar has the number and the length that it should."""
     assert page.get_attribute("#headline", "data-verdict") == answer["verdict"]
-    assert page.inner_text("#summary") == answer["summary"]
+    assert page.inner_text("#summary") == in_planners_terms(answer["summary"])
     assert not re.search(r"undefined|NaN|Infinity|\[object|null×", page.inner_text("#verdict"))
     unshown = ("no_bandwidth", "sinr_infinite")
     shown = page.locator("#verdict-notes li").all_text_contents()
@@ -246,15 +259,18 @@ def test_errors_notes_and_help_are_in_the_forms_words(page, service):
     )
     assert not re.search(API_WORDS, page.text_content("main"))
     page.fill("#shadowing_db", "")
+    expect(page.locator("#si_estimation_error_db")).to_be_hidden()
     mends = "The nulls leave no antenna to receive with: raise “Base station receive antennas” or "
     page.check("#bs_cancel_si")
+    expect(page.locator("#si_estimation_error_db")).to_have_value("-20")
+    expect(page.locator("#si_estimation_error_db")).to_be_visible()
     expect(page.locator("#bs_cancel_si-error")).to_have_text(
         mends + "turn off “Null the self-interference”."
     )
     page.uncheck("#bs_cancel_si")
     page.fill("#bs_cancel_nearest", "2")
     expect(page.locator("#bs_cancel_nearest-error")).to_have_text(
-        mends + "lower “Nearest nodes nulled by the base station”."
+        mends + "lower “Nearest interferers nulled by the base station”."
     )
     page.fill("#bs_cancel_nearest", "0.5")
     page.locator("#noise_dbm").press_sequentially("-")
@@ -451,7 +467,7 @@ def test_swagger_ui_runs_its_examples_unedited(page, service):
 
 def test_both_pages_take_a_key(page, tmp_path):
     with Service(tmp_path, command="api", api_keys=KEY) as locked:
-        page.goto(locked.url)
+        page.goto(f"{locked.url}/?view=cell")
         page.get_by_label("API key").fill("wrong")
         page.keyboard.press("Enter")
         expect(page.locator("#key-error")).to_have_text("That key was not accepted.")

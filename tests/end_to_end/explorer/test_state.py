@@ -12,6 +12,7 @@ from tests.end_to_end.explorer.test_link_view import (
     choose_preset,
     settle,
     traces,
+    unfold,
     verdict_on,
     visit,
 )
@@ -104,6 +105,7 @@ def test_a_pinned_scenario_stands_beside_the_current_one(page, service):
         page.fill(f"#{name}", str(value))
     page.reload()
     settle(page)
+    unfold(page)
     answers = [verdict_on(service, STREET), verdict_on(service, STREET | changes)]
     assert_shows(page, answers[1])
     expect(page.locator("#compared [data-verdict]")).to_have_count(2)

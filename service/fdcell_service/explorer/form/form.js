@@ -1,15 +1,8 @@
 // The scenario form.
 
 import { byId, element, setText } from "../shared/dom.js";
-import { FIELDS } from "../shared/spec.js";
-import {
-  isUsed,
-  leastOf,
-  parseValue,
-  SITES_VIEW,
-  valueOf,
-  withoutDefaults,
-} from "../shared/state.js";
+import { FIELDS, FORM_FIELDS, STUDY_FIELDS } from "../shared/spec.js";
+import { leastOf, parseValue, valueOf, withoutDefaults } from "../shared/state.js";
 import {
   choiceWords,
   fieldErrorWords,
@@ -17,25 +10,25 @@ import {
   NOT_A_NUMBER,
   otherProblemWords,
 } from "../shared/wording.js";
+import { arrange, reveal } from "./arrangement.js";
 
-/** A field goes in the first group that it matches. */
-const GROUPS = [
-  ["Nulling", /cancel/],
-  ["Antennas", /antennas/],
-  ["Self-interference", /^si_/],
-  ["Propagation", /propagation|loss|carrier|height|shadowing|isolation/],
-  ["Links", /power|distance|placement/],
-  ["Network", /./],
-];
-const DISPLAY_ORDER = [5, 2, 3, 4, 1, 0];
-/** These come before the fields that they show and hide. */
-const LEADING = ["density_per_km2", "propagation", "bandwidth_mhz"];
+const EMPTY_WORDS = {
+  bs_height_m: "law's own",
+  shadowing_db: "law's own",
+  range_m: "law's own",
+  min_distance_m: "law's own",
+  p0_dbm: "law's own",
+  alpha: "law's own",
+  map_spacing_m: "auto",
+  seed: "drawn",
+};
+
+const rows = new Map();
 
 /** What an empty box stands for. */
 export function placeholder(name, scenario) {
   if (name === "noise_dbm" && valueOf(scenario, "bandwidth_mhz") !== null) return "thermal";
-  if (name === "bs_height_m" || name === "shadowing_db") return "law's own";
-  return FIELDS.get(name).fallback ?? "none";
+  return EMPTY_WORDS[name] ?? FORM_FIELDS.get(name).fallback ?? "none";
 }
 
 function control(field) {
@@ -60,7 +53,7 @@ function helpButton(name) {
     showHelp(name, byId(`${name}-help`).hidden);
     byId(`${name}-help`).scrollIntoView({ block: "nearest" });
   };
-  const aria = { ariaLabel: `Help on ${FIELDS.get(name).title}`, ariaExpanded: false };
+  const aria = { ariaLabel: `Help on ${FORM_FIELDS.get(name).title}`, ariaExpanded: false };
   return element(
     "button",
     { id: `${name}-ask`, type: "button", tabIndex: -1, onclick, ...aria },
@@ -71,7 +64,7 @@ function helpButton(name) {
 function toggleAllHelp({ target }) {
   const isShown = target.ariaPressed !== "true";
   target.ariaPressed = isShown;
-  for (const name of FIELDS.keys()) showHelp(name, isShown);
+  for (const name of FORM_FIELDS.keys()) showHelp(name, isShown);
 }
 
 function row(name, field) {
@@ -92,27 +85,25 @@ function row(name, field) {
 }
 
 export function buildForm() {
-  const sets = GROUPS.map(([title]) => element("fieldset", {}, element("legend", {}, title)));
-  for (const name of new Set([...LEADING, ...FIELDS.keys()])) {
-    sets[GROUPS.findIndex(([, pattern]) => pattern.test(name))].append(row(name, FIELDS.get(name)));
-  }
-  byId("fields").append(...DISPLAY_ORDER.map((index) => sets[index]));
+  for (const [name, field] of FORM_FIELDS) rows.set(name, row(name, field));
+  byId("folded").append(...rows.values());
   byId("all-help").onclick = toggleAllHelp;
 }
 
-export function fillForm(scenario) {
-  for (const [name, { type }] of FIELDS) {
-    const value = valueOf(scenario, name);
+/** Fill in the scenario's fields, or else those of `fields`. */
+export function fillForm(values, fields = FIELDS) {
+  for (const [name, { type }] of fields) {
+    const value = valueOf(values, name);
     if (type === "boolean") byId(name).checked = value === true;
     else byId(name).value = value ?? "";
   }
 }
 
-/** A hidden field keeps its value, for when it is used again. A site list needs no density. */
-export function showUsedFields({ scenario, view }) {
-  for (const name of FIELDS.keys()) {
-    const isReplaced = view === SITES_VIEW && name === "density_per_km2";
-    byId(name).closest(".field").hidden = isReplaced || !isUsed(name, scenario);
+/** A hidden field keeps its value, for when it is used again. */
+export function showUsedFields(state) {
+  const { scenario } = state;
+  arrange(rows, state);
+  for (const name of FORM_FIELDS.keys()) {
     if (byId(name).type !== "number") continue;
     byId(name).placeholder = placeholder(name, scenario);
     byId(name).min = leastOf(name, scenario);
@@ -120,31 +111,37 @@ export function showUsedFields({ scenario, view }) {
 }
 
 /** The fields that differ from their defaults. An empty box is the default. */
-export function readForm() {
-  const scenario = {};
-  for (const [name, { type }] of FIELDS) {
+export function readForm(fields = FIELDS) {
+  const values = {};
+  for (const [name, { type }] of fields) {
     const input = byId(name);
-    if (type === "boolean") scenario[name] = input.checked;
-    else if (input.validity.badInput) scenario[name] = NOT_A_NUMBER;
-    else if (input.value) scenario[name] = parseValue(name, input.value);
+    if (type === "boolean") values[name] = input.checked;
+    else if (input.validity.badInput) values[name] = NOT_A_NUMBER;
+    else if (input.value) values[name] = parseValue(name, input.value);
   }
-  return withoutDefaults(scenario);
+  return withoutDefaults(values);
 }
+
+/** The part of the state that a box of the form belongs to, as it now reads. */
+export const readEdit = ({ name }) =>
+  STUDY_FIELDS.has(name) ? { study: readForm(STUDY_FIELDS) } : { scenario: readForm() };
 
 /** Show each error at its field, clearing the others. Returns the fields that have one. */
 export function showFieldErrors(errors) {
   setText("glance-error", "");
-  return [...FIELDS.keys()].filter((name) => {
-    const error = errors.find(({ pointer }) => pointer === `/scenario/${name}`);
+  return [...FORM_FIELDS.keys()].filter((name) => {
+    const place = `/${FORM_FIELDS.get(name).path.join("/")}`;
+    const error = errors.find(({ pointer }) => pointer === place);
     byId(`${name}-error`).textContent = error ? fieldErrorWords(error, readForm()) : "";
     byId(name).setAttribute("aria-invalid", Boolean(error));
+    if (error) reveal(rows.get(name));
     return error;
   });
 }
 
 /** Show a problem's errors at their fields, and return what to say where the answer would be. */
 export function problemWords(problem, showsOlder) {
-  const titles = showFieldErrors(problem.errors).map((name) => FIELDS.get(name).title);
+  const titles = showFieldErrors(problem.errors).map((name) => FORM_FIELDS.get(name).title);
   const message = titles.length
     ? `Check the form: ${titles.join(", ")}.`
     : otherProblemWords(problem);

@@ -4,10 +4,15 @@ import { byId, saveBlob } from "./dom.js";
 import { themed } from "./theme.js";
 import { ticksFor } from "../charts/ticks.js";
 
-const CURVE_COLOURS = 6;
+export const CURVE_COLOURS = 6;
 const TICK_GAP_PX = 70;
 /** However narrow the chart, it has room for this many ticks, so that a range gets a few. */
 const MIN_TICK_ROOM = 6;
+
+const plotlyLoaded = new Promise((resolve) => byId("plotly").addEventListener("load", resolve));
+
+/** Plotly is megabytes, so the page starts without it, and only what draws waits for it. */
+export const withPlotly = (act) => (window.Plotly ? act() : plotlyLoaded.then(act));
 
 export const colour = (index) => themed(`curve-${index % CURVE_COLOURS}`);
 
@@ -16,8 +21,8 @@ export function line(x, y, name, style, extra = {}) {
 }
 
 /** An x axis is labelled at its `xChoices`, pairs of value and text, or else at round numbers. */
-function xTicks({ traces, xType, xIsWhole, xChoices }) {
-  const most = Math.max(MIN_TICK_ROOM, Math.floor(byId("chart").clientWidth / TICK_GAP_PX));
+function xTicks({ traces, xType, xIsWhole, xChoices }, target) {
+  const most = Math.max(MIN_TICK_ROOM, Math.floor(target.clientWidth / TICK_GAP_PX));
   const values = traces.flatMap((trace) => trace.x);
   const kind = { isLog: xType === "log", isWhole: xIsWhole };
   const ticks = xChoices ?? ticksFor(values, most, kind).map((value) => [value, `${value}`]);
@@ -27,7 +32,7 @@ function xTicks({ traces, xType, xIsWhole, xChoices }) {
 /** A long title on two lines, so that it fits beside the plot. */
 const wrapped = (title) => title.replace(/^(?=.{37})(.{18,}?) /, "$1<br>");
 
-export function draw(figure) {
+export function draw(figure, target = byId("chart")) {
   const { traces, xTitle, yTitle, xType = "linear", shapes = [], fromZero = true } = figure;
   const axis = {
     gridcolor: themed("grid"),
@@ -47,7 +52,7 @@ export function draw(figure) {
       type: xType,
       exponentformat: "none",
       hoverformat: ".6~g",
-      ...xTicks(figure),
+      ...xTicks(figure, target),
     },
     yaxis: {
       ...axis,
@@ -62,7 +67,8 @@ export function draw(figure) {
     dragmode: false,
     shapes,
   };
-  return Plotly.react(byId("chart"), traces, layout, { displayModeBar: false, responsive: true });
+  const options = { displayModeBar: false, responsive: true };
+  return withPlotly(() => Plotly.react(target, traces, layout, options));
 }
 
 export function saveImage(format, filename) {

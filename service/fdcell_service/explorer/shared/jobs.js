@@ -8,9 +8,9 @@ const OUTAGE_PAUSE_MS = 2000;
 export const linkOf = (job, name) => job.links[name].replace(/^.*\/(?=v1\/)/, "");
 
 /** It cannot be aborted, since the job's id is needed to stop the job. */
-export function submitJob(path, body) {
+export function submitJob(path, body, options = {}) {
   const headers = { "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") };
-  return call(path, { body, headers });
+  return call(path, { body, headers, ...options });
 }
 
 /**

@@ -1,7 +1,8 @@
 // The API's words as the form's: titles for field names, and no JSON.
 
-import { FIELDS, METRICS, RECEIVERS } from "./spec.js";
+import { FIELDS, FORM_FIELDS, METRICS, RECEIVERS, STUDY_FIELDS } from "./spec.js";
 import { valueOf } from "./state.js";
+import { inPlannersTerms } from "./terms.js";
 
 /** What is sent for a number box whose text the browser withholds. */
 export const NOT_A_NUMBER = "not a number";
@@ -10,20 +11,27 @@ const CHOICE_WORDS = new Map([
   [true, "on"],
   [false, "off"],
   ["bs", "base station"],
-  ["uplink", "uplink node"],
+  ["uplink", "uplink user"],
+  ["mmse", "MMSE"],
+  ["mrc", "MRC"],
 ]);
 
-export const choiceWords = (value) => CHOICE_WORDS.get(value) ?? value.replaceAll("_", " ");
+export const choiceWords = (value) => CHOICE_WORDS.get(value) ?? `${value}`.replaceAll("_", " ");
 
-export const titleOf = (name) => `“${FIELDS.get(name).title}”`;
+export const titleOf = (name) => `“${FORM_FIELDS.get(name).title}”`;
 
 export const listed = (items, type = "conjunction") =>
   new Intl.ListFormat("en-GB", { type }).format(items);
 
 function nameWords(name) {
-  if (FIELDS.has(name)) return titleOf(name);
+  if (FORM_FIELDS.has(name)) return titleOf(name);
   if (METRICS.has(name)) return `“${METRICS.get(name).description}”`;
   return FIELDS.get("propagation").choices.includes(name) ? `“${choiceWords(name)}”` : name;
+}
+
+/** A study's field, as the API writes it within its object: `antenna.rows`. */
+function pathWords(path, name) {
+  return STUDY_FIELDS.get(name)?.path.join(".") === path ? titleOf(name) : path;
 }
 
 /** In order. "Null" is also a verb, and "propagation" an ordinary word. */
@@ -31,19 +39,25 @@ const REWRITES = [
   [/, without quotes/g, ""],
   [/\bwith propagation /g, "with "],
   [/^propagation(?= must)/, titleOf("propagation")],
+  [/^pattern( has .*? and )otherwise\b/, "This pattern$1that of the other sites"],
+  [/\busers\.area\b/g, "the API's $&"],
+  [/\b[a-z_]+\.([a-z\d_]+)\b/g, pathWords],
+  [/^(seed|rows|sectors|alpha|receiver)(?= must)/, titleOf],
   [/\b[a-z][a-z\d]*(_[a-z\d]+)+\b/g, nameWords],
   [/(” is|\bIf) null\b/g, "$1 empty"],
   [/\bnull(?= for )|(?<= or )null(?=[.,;]|$)/g, "empty"],
   [/\b(is|are) null\b/g, "$1 left out"],
   [/\btrue or false\b/g, "on or off"],
   [/(?<=” to )"(\w+)"/g, (_, choice) => `“${choiceWords(choice)}”`],
-  [/\bat \/v1\/sites\b(?!\/)/g, "under “Your sites on a map”"],
+  [/\bat \/v1\/sites\b(?!\/)/g, "under “A link at each site”"],
 ];
 
 /** What the API quotes back after "got" is the user's own text, and stays as it is. */
 export function formWords(text) {
   const [, words, got] = text.match(/^(.*?)(; got .*)?$/s);
-  const rewritten = REWRITES.reduce((sofar, rewrite) => sofar.replace(...rewrite), words);
+  const rewritten = inPlannersTerms(
+    REWRITES.reduce((sofar, rewrite) => sofar.replace(...rewrite), words),
+  );
   if (got?.includes(NOT_A_NUMBER)) return `${rewritten}.`;
   return rewritten + (got?.replace(/(?<=^; got -?\d+)\.0(?=\.$)/, "") ?? "");
 }
