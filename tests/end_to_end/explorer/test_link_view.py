@@ -206,7 +206,8 @@ def test_only_the_fields_in_use_are_shown_and_sent(page, service):
     assert page.input_value("#x") == "density_per_km2"
     assert [trace["name"] for trace in traces(page)] == ["Exact"]
 
-    page.select_option("#metric", "uplink_lower")
+    assert "uplink_lower" not in options(page, "metric")
+    page.goto(f"{page.url}&metric=uplink_lower")
     expect(page.locator("#chart-error")).to_contain_text("nothing to draw")
     expect(page.locator("#simulate")).to_be_disabled()
 

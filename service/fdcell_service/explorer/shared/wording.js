@@ -40,6 +40,7 @@ const REWRITES = [
   [/\bwith propagation /g, "with "],
   [/^propagation(?= must)/, titleOf("propagation")],
   [/^pattern( has .*? and )otherwise\b/, "This pattern$1that of the other sites"],
+  [/\bazimuths_deg\b/g, "azimuths"],
   [/\busers\.area\b/g, "the API's $&"],
   [/\b[a-z_]+\.([a-z\d_]+)\b/g, pathWords],
   [/^(seed|rows|sectors|alpha|receiver)(?= must)/, titleOf],
