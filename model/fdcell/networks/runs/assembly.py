@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from fdcell.networks.answers.figures import COMPARED_RATES, Findings, SchemeFigures
-from fdcell.networks.answers.notes import findings_notes, request_notes
 from fdcell.networks.answers.results import Network, NetworkPoint, RateMap, SiteRates, StudySettings
-from fdcell.networks.answers.words import scheme_results, study_summary
+from fdcell.networks.answers.wording.notes import findings_notes, request_notes
+from fdcell.networks.answers.wording.summaries import scheme_results, study_summary
 from fdcell.networks.comparing import point_in_words
 from fdcell.networks.runs.mapping import position_fields, rate_fields
 from fdcell.networks.runs.study import Study

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 from fdcell.inputs.axes import FieldValue
 from fdcell.networks.answers.results import NetworkPoint, SchemeResult
-from fdcell.networks.answers.words import scheme_results, study_summary
+from fdcell.networks.answers.wording.summaries import scheme_results, study_summary
 from fdcell.networks.runs.base import StudyRun
 from fdcell.networks.runs.study import Study
 from fdcell.networks.statistics.tally import Sample, Tally

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from fdcell.inputs.radio import HOPS
-from fdcell.networks.answers.conditions import load_phrase, load_ranges, users_phrase
-from fdcell.networks.answers.phrases import apart, as_given, rounded
 from fdcell.networks.answers.results import Network
+from fdcell.networks.answers.wording.conditions import load_phrase, load_ranges, users_phrase
+from fdcell.networks.answers.wording.phrases import apart, as_given, rounded
 from fdcell.networks.upgrades.request import UpgradesRequest
 from fdcell.networks.upgrades.results import UpgradeStep
 from fdcell.results.display.report import counted

@@ -11,7 +11,7 @@ from fdcell.networks.answers.figures import (
     SchemeFindings,
 )
 from fdcell.networks.answers.results import Network, RateMap, SiteRates, StudySettings
-from fdcell.networks.answers.words import scheme_results, study_summary
+from fdcell.networks.answers.wording.summaries import scheme_results, study_summary
 from fdcell.networks.radio.slots import longest_uplink_wait_slots
 from fdcell.networks.request import StudyRequest
 from fdcell.results.estimates import Estimate

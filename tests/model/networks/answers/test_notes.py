@@ -2,7 +2,7 @@
 
 import pytest
 
-from fdcell.networks.answers.notes import findings_notes, request_notes
+from fdcell.networks.answers.wording.notes import findings_notes, request_notes
 from tests.model.networks.answers.made_up import (
     FULL,
     SUBBAND,

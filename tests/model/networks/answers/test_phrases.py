@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fdcell.networks.answers.phrases import apart, percent, rounded
+from fdcell.networks.answers.wording.phrases import apart, percent, rounded
 
 RATES = st.floats(0, 1e5, allow_subnormal=False)
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fdcell.networks.answers.words import scheme_results, study_summary
+from fdcell.networks.answers.wording.summaries import scheme_results, study_summary
 from tests.model.networks.answers.made_up import (
     DYNAMIC,
     FULL,

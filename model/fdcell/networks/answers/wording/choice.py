@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fdcell.networks.answers.comparison import Compared, largest, subjects, with_figures
-from fdcell.networks.answers.phrases import apart, listed
-from fdcell.networks.answers.scheme_words import (
+from fdcell.networks.answers.wording.comparison import Compared, largest, subjects, with_figures
+from fdcell.networks.answers.wording.phrases import apart, listed
+from fdcell.networks.answers.wording.scheme_words import (
     is_shown_not_to_pay,
     is_static_tdd,
     rates_clause,

@@ -14,7 +14,7 @@ from fdcell.networks.answers.figures import (
     Standing,
 )
 from fdcell.networks.answers.labels import scheme_labels
-from fdcell.networks.answers.phrases import apart, listed
+from fdcell.networks.answers.wording.phrases import apart, listed
 from fdcell.networks.request import StudyRequest
 from fdcell.results.estimates import Estimate
 

@@ -1,9 +1,9 @@
 """One scheme in words: its verdict, who gains and who loses, and what holds it back."""
 
 from fdcell.inputs.radio import HOPS
-from fdcell.networks.answers.comparison import Compared, subjects, with_figures
 from fdcell.networks.answers.figures import SchemeFigures
-from fdcell.networks.answers.phrases import apart, listed, sentence
+from fdcell.networks.answers.wording.comparison import Compared, subjects, with_figures
+from fdcell.networks.answers.wording.phrases import apart, listed, sentence
 from fdcell.networks.radio.slots import PARTS, SLOTS
 
 _NOTABLE_FACTOR = 1.02

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from fdcell.inputs.radio import HOPS
 from fdcell.networks.answers.figures import OutOfCoverage
-from fdcell.networks.answers.phrases import as_given, listed, percent
+from fdcell.networks.answers.wording.phrases import as_given, listed, percent
 from fdcell.networks.radio.users import indoor_share
 from fdcell.networks.request import StudyRequest
 

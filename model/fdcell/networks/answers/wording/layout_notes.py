@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from fdcell.inputs.site import SAME_SITE_M
-from fdcell.networks.answers.phrases import length
+from fdcell.networks.answers.wording.phrases import length
 from fdcell.networks.deployment.masts import Masts
 from fdcell.networks.request import StudyRequest
 from fdcell.propagation import STANDARD_LAWS

@@ -3,10 +3,14 @@
 from fdcell.inputs.scenario import PAPER_SCENARIO
 from fdcell.links.metrics.verdict_rule import USABLE_BPS_PER_HZ
 from fdcell.links.notes import reference_loss_notes
-from fdcell.networks.answers.conditions import NOTABLE_UNCOVERED_SHARE, coverage_phrase, load_ranges
 from fdcell.networks.answers.figures import Findings
-from fdcell.networks.answers.layout_notes import layout_notes
-from fdcell.networks.answers.phrases import listed, percent
+from fdcell.networks.answers.wording.conditions import (
+    NOTABLE_UNCOVERED_SHARE,
+    coverage_phrase,
+    load_ranges,
+)
+from fdcell.networks.answers.wording.layout_notes import layout_notes
+from fdcell.networks.answers.wording.phrases import listed, percent
 from fdcell.networks.options import LINK_FIELDS, Subband, Users
 from fdcell.networks.radio.slots import PARTS, SLOTS
 from fdcell.networks.request import StudyRequest

@@ -1,18 +1,18 @@
 """A study's findings with their verdicts and summaries."""
 
-from fdcell.networks.answers.choice import choose, others_clause
-from fdcell.networks.answers.comparison import compare
-from fdcell.networks.answers.conditions import (
+from fdcell.networks.answers.figures import Findings
+from fdcell.networks.answers.results import SchemeResult
+from fdcell.networks.answers.wording.choice import choose, others_clause
+from fdcell.networks.answers.wording.comparison import compare
+from fdcell.networks.answers.wording.conditions import (
     NOTABLE_UNCOVERED_SHARE,
     coverage_phrase,
     load_phrase,
     load_ranges,
     users_phrase,
 )
-from fdcell.networks.answers.figures import Findings
-from fdcell.networks.answers.phrases import percent, sentence
-from fdcell.networks.answers.results import SchemeResult
-from fdcell.networks.answers.scheme_words import scheme_summary
+from fdcell.networks.answers.wording.phrases import percent, sentence
+from fdcell.networks.answers.wording.scheme_words import scheme_summary
 from fdcell.networks.request import StudyRequest
 
 

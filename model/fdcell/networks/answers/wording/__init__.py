@@ -1,0 +1,1 @@
+"""A study's summaries and notes. Each clause rests on a comparison of intervals."""
