@@ -25,7 +25,7 @@ _MOST_CELLS = 500_000
 """Scattered pixels that would need a larger raster than this are drawn as marks."""
 
 
-class _Axis(NamedTuple):
+class _PixelRow(NamedTuple):
     """One side of a raster. A stretch with no pixel is a single cell, however long it is."""
 
     edges_m: Array
@@ -33,10 +33,10 @@ class _Axis(NamedTuple):
     """The one that each pixel is in."""
 
 
-def _axis(places_m: Array, spacing_m: float) -> _Axis:
+def _axis(places_m: Array, spacing_m: float) -> _PixelRow:
     steps = np.rint((places_m - places_m[0]) / spacing_m)
     edges = np.union1d(steps, steps + 1)
-    return _Axis(places_m[0] + (edges - 0.5) * spacing_m, np.searchsorted(edges, steps))
+    return _PixelRow(places_m[0] + (edges - 0.5) * spacing_m, np.searchsorted(edges, steps))
 
 
 def _positions_m(pixels: Sequence[Row], sites: Sequence[Row]) -> tuple[Array, Array, list[str]]:
@@ -54,7 +54,7 @@ def _positions_m(pixels: Sequence[Row], sites: Sequence[Row]) -> tuple[Array, Ar
 
 
 def _rates_trace(
-    pixels_m: Array, axes: Sequence[_Axis], rates_mbps: Array, colour_axis: str
+    pixels_m: Array, axes: Sequence[_PixelRow], rates_mbps: Array, colour_axis: str
 ) -> dict[str, Any]:
     across, up = axes
     if len(across.edges_m) * len(up.edges_m) > _MOST_CELLS:

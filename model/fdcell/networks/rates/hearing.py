@@ -10,7 +10,7 @@ from fdcell.inputs.radio import HopName
 from fdcell.networks.rates import counts
 from fdcell.networks.rates.counts import LOG_FAINTEST, LOG_STRONGEST, Adds, Option
 from fdcell.networks.rates.situations import CrossLink, Crowd, Emission, Members
-from fdcell.networks.rates.surroundings import Crowded, Histogram, Surroundings, Window
+from fdcell.networks.rates.surroundings import Binned, Crowded, Scaling, Surroundings
 from fdcell.networks.rates.survey import best_columns
 from fdcell.networks.rates.thresholds import BIN, Thresholds
 from fdcell.numerics.arrays import Array, Floats, Indices
@@ -80,10 +80,10 @@ class Hearing:
         self.terms = thresholds.terms
         level, self._weights = thresholds.window(around.log_signal(band_share) - around.log_noise)
         log_scale = (level * BIN - around.log_noise).astype(np.float32)
-        self._window = Window(log_scale, level, counts.bins_of(thresholds))
+        self._scaling = Scaling(log_scale, level, counts.bins_of(thresholds))
         self._steps = np.exp(thresholds.offsets).astype(np.float32)[:, None]
         self._own_cells = self._survey.own_site.shape[1]
-        self._near_histograms: dict[float, list[Histogram]] = {}
+        self._near_histograms: dict[float, list[Binned]] = {}
         self._factors: dict[Portion, Factor] = {}
         self._rates: dict[tuple[Portion, ...], Array] = {}
 
@@ -188,11 +188,11 @@ class Hearing:
 
     def _burdens(self, log_powers: Floats) -> Floats:
         """From (..., receiver) to (..., threshold, receiver)."""
-        return self._first_burdens(log_powers + self._window.log_scale)[..., None, :] * self._steps
+        return self._first_burdens(log_powers + self._scaling.log_scale)[..., None, :] * self._steps
 
     @cached_property
     def _noise(self) -> Floats:
-        return self._burdens(np.full_like(self._window.log_scale, self._around.log_noise))
+        return self._burdens(np.full_like(self._scaling.log_scale, self._around.log_noise))
 
     def _log_leakage(self, emission: Emission) -> float:
         subband = self._survey.request.subband
@@ -214,7 +214,7 @@ class Hearing:
         return log_power.astype(np.float32)
 
     def _through_kernel(
-        self, histograms: Iterable[Histogram], emission: Emission, adds: Adds
+        self, histograms: Iterable[Binned], emission: Emission, adds: Adds
     ) -> Floats:
         total: Floats = np.zeros((), np.float32)
         for chances, sigma in histograms:
@@ -225,12 +225,11 @@ class Hearing:
     def _near_users(self, emission: Emission, *, is_own_site: bool) -> Floats:
         if (band_share := emission.band_share) not in self._near_histograms:
             self._near_histograms[band_share] = list(
-                self._around.near_users(band_share, self._window)
+                self._around.near_users(band_share, self._scaling)
             )
         columns = slice(self._own_cells) if is_own_site else slice(self._own_cells, None)
         histograms = (
-            Histogram(chances[columns], sigma)
-            for chances, sigma in self._near_histograms[band_share]
+            Binned(chances[columns], sigma) for chances, sigma in self._near_histograms[band_share]
         )
         return self._through_kernel(histograms, emission, "white" if emission.is_leak else "stream")
 
@@ -256,16 +255,16 @@ class Hearing:
         )
 
     def _faint_streams(self, members: Members, emission: Emission) -> Factor:
-        window, local = self._window, []
+        scaling, local = self._scaling, []
         if emission.hop == "uplink":
             if self._around.near_cells.shape[1] - self._own_cells + 1 < self._survey.cells.count:
-                local = list(self._around.other_users(members, emission, window))
+                local = list(self._around.other_users(members, emission, scaling))
         elif len(self._ranking.loudest_first) == LOUDEST_STATIONS + self.terms:
             activity = self._survey.activity(members, emission)
-            both = window.histograms(self._ranking.log_rest, activity, activity**2)
-            local = [Crowded(*map(Histogram, both))]
+            both = scaling.histograms(self._ranking.log_rest, activity, activity**2)
+            local = [Crowded(*map(Binned, both))]
         far = [
-            Histogram(window.histograms(log_powers, chances)[0])
+            Binned(scaling.histograms(log_powers, chances)[0])
             for log_powers, chances in self._around.far_powers(members, emission)
         ]
         mean = self._through_kernel([*(each.once for each in local), *far], emission, "stream")
@@ -277,7 +276,7 @@ class Hearing:
         activity, loud = self._survey.activity(members, emission), self.cells_of("loud").T
         if not loud.size and not self._survey.far:
             return Factor()
-        log_scale = self._window.log_scale[:, None] + self._log_leakage(emission)
+        log_scale = self._scaling.log_scale[:, None] + self._log_leakage(emission)
         mean = variance = np.zeros(len(log_scale))
         for log_powers, chances, is_drawn in (
             (np.take_along_axis(self._log_stations, loud, axis=1), activity[loud], True),

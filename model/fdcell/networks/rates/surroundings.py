@@ -17,7 +17,7 @@ from fdcell.numerics.arrays import Floats, Indices
 from fdcell.propagation.pairs import PairState
 
 
-class Histogram(NamedTuple):
+class Binned(NamedTuple):
     """Interferers' median burdens at the first threshold, as (..., bin, receiver)."""
 
     chances: Floats
@@ -25,8 +25,8 @@ class Histogram(NamedTuple):
     """The shadowing that is still to be averaged over."""
 
 
-class Window(NamedTuple):
-    """Where each receiver's thresholds start."""
+class Scaling(NamedTuple):
+    """How each receiver turns powers into burdens, which goes by where its thresholds start."""
 
     log_scale: Floats
     """Adding this to a ln power gives its ln burden at the first threshold."""
@@ -53,8 +53,8 @@ class Window(NamedTuple):
 class Crowded(NamedTuple):
     """Many cells in one histogram, each counted by its chance; and by its chance squared."""
 
-    once: Histogram
-    squared: Histogram
+    once: Binned
+    squared: Binned
 
 
 class Surroundings(ABC):
@@ -91,12 +91,12 @@ class Surroundings(ABC):
         """The serving cell, its site's others and those whose users matter most, by receiver."""
 
     @abstractmethod
-    def near_users(self, band_share: float, window: Window) -> Iterator[Histogram]:
+    def near_users(self, band_share: float, scaling: Scaling) -> Iterator[Binned]:
         """The user that each of `near_cells` serves. That is the first axis."""
 
     @abstractmethod
     def other_users(
-        self, members: Members, emission: Emission, window: Window
+        self, members: Members, emission: Emission, scaling: Scaling
     ) -> Iterator[Crowded]:
         """The users of all other local cells."""
 
@@ -136,25 +136,25 @@ class UplinkSurroundings(Surroundings):
     def near_cells(self) -> Indices:
         return self.survey.heard_most[self.attached.cell]
 
-    def _histogram(self, table: Floats, rows: Indices, window: Window) -> Histogram:
+    def _histogram(self, table: Floats, rows: Indices, scaling: Scaling) -> Binned:
         """From rows of a table of the chance of reaching each bin above the noise."""
-        first = window.bins.lowest - window.level - FAINTEST_BIN
-        bins = np.clip(first + np.arange(window.bins.size)[:, None], 0, table.shape[-1] - 1)
+        first = scaling.bins.lowest - scaling.level - FAINTEST_BIN
+        bins = np.clip(first + np.arange(scaling.bins.size)[:, None], 0, table.shape[-1] - 1)
         chances = table.take(rows[..., None, :] * table.shape[-1] + bins)
         chances[..., :-1, :] = -np.diff(chances, axis=-2)
-        return Histogram(chances)
+        return Binned(chances)
 
-    def near_users(self, band_share: float, window: Window) -> Iterator[Histogram]:
+    def near_users(self, band_share: float, scaling: Scaling) -> Iterator[Binned]:
         table = self.survey.heard_at_cells(band_share)
         yield self._histogram(
-            table, self.attached.cell * table.shape[1] + self.near_cells.T, window
+            table, self.attached.cell * table.shape[1] + self.near_cells.T, scaling
         )
 
     def other_users(
-        self, members: Members, emission: Emission, window: Window
+        self, members: Members, emission: Emission, scaling: Scaling
     ) -> Iterator[Crowded]:
         tables = self.survey.heard_beyond(members, emission)
-        yield Crowded(*(self._histogram(table, self.attached.cell, window) for table in tables))
+        yield Crowded(*(self._histogram(table, self.attached.cell, scaling) for table in tables))
 
     def _far_links(self) -> dict[HopName, Sequence[PairState]]:
         return {
@@ -216,25 +216,25 @@ class DownlinkSurroundings(Surroundings):
         members = (self._member[:, None] + cells) % self.survey.stand_ins[1].shape[-1]
         return self._links(cells, self._group[:, None], members)
 
-    def near_users(self, band_share: float, window: Window) -> Iterator[Histogram]:
+    def near_users(self, band_share: float, scaling: Scaling) -> Iterator[Binned]:
         states, log_coupling_gain = self._near_links
         log_sent = self._air.log_user_density(log_coupling_gain, band_share)
         for chance, log_gain, sigma in states:
-            (chances,) = window.histograms(log_gain + log_sent, chance / log_sent.shape[-1])
-            yield Histogram(chances, float(sigma))
+            (chances,) = scaling.histograms(log_gain + log_sent, chance / log_sent.shape[-1])
+            yield Binned(chances, float(sigma))
 
     def other_users(
-        self, members: Members, emission: Emission, window: Window
+        self, members: Members, emission: Emission, scaling: Scaling
     ) -> Iterator[Crowded]:
         activity = np.tile(self.survey.activity(members, emission), (len(self._group), 1))
         np.put_along_axis(activity, self.near_cells, 0, axis=1)
         states, log_coupling_gain = self._other_links
         log_sent = self._air.log_user_density(log_coupling_gain, emission.band_share)
         for chance, log_gain, sigma in states:
-            both = window.histograms(
+            both = scaling.histograms(
                 log_gain + log_sent, chance * activity, (chance * activity) ** 2
             )
-            yield Crowded(*(Histogram(chances, float(sigma)) for chances in both))
+            yield Crowded(*(Binned(chances, float(sigma)) for chances in both))
 
     def _far_links(self) -> dict[HopName, Sequence[PairState]]:
         if not (far := self.survey.far):

@@ -24,8 +24,8 @@ _BLOCK_LINKS = 1 << 15
 """Links are drawn this many at a time, so that their arrays stay in the processor's cache."""
 _HALO_EFFORT = 0.4
 """How densely the halo is surveyed, against the core."""
-_STAND_IN_GROUPS = 8
-_FAR_SENDERS = 4096
+_STAND_IN_GROUPS, _FAR_SENDERS = 8, 4096
+"""Users pick from this many, so that they seldom share an error. More cost a survey's time."""
 FAINTEST_BIN = -35
 """In `BIN`s above the noise. Fainter users are not heard at all."""
 

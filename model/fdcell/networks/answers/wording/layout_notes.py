@@ -28,7 +28,7 @@ _LIST_HAS_AN_EDGE = Note(
 )
 
 
-class _Spread(NamedTuple):
+class _Extent(NamedTuple):
     """How a list's sites lie."""
 
     spacing_m: float | None
@@ -39,7 +39,7 @@ class _Spread(NamedTuple):
     """The sites that have another within `SAME_SITE_M`."""
 
 
-def _spread(request: StudyRequest) -> _Spread:
+def _spread(request: StudyRequest) -> _Extent:
     # A k-d tree is slow on equal points, so each place is in it once.
     points_m, place, counts = np.unique(
         Masts(request).points_m, axis=0, return_inverse=True, return_counts=True
@@ -49,7 +49,7 @@ def _spread(request: StudyRequest) -> _Spread:
     nearest_m = np.where(distances_m < SAME_SITE_M, np.inf, distances_m).min(axis=1)
     nearest_m = nearest_m[np.isfinite(nearest_m)]
     end_m = points_m[np.linalg.norm(points_m - points_m[0], axis=1).argmax()]
-    return _Spread(
+    return _Extent(
         float(np.median(nearest_m)) if len(nearest_m) else None,
         float(np.linalg.norm(points_m - end_m, axis=1).max()),
         np.flatnonzero(is_shared[place.ravel()]).tolist(),
