@@ -45,6 +45,7 @@ class Settings(BaseSettings):
     max_heavy_requests: int = Field(default=4, gt=0)
     max_job_cost_s: float = Field(default=7200, gt=0)
     max_open_jobs: int = Field(default=2000, gt=0)
+    max_stored_bytes: int = Field(default=1 << 30, gt=0)
     log_level: Annotated[
         Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(str.upper)
     ] = "INFO"

@@ -1,8 +1,7 @@
 """Jobs stored by other releases, chunks that never succeed, and a new kind of job.
 
-`data/jobs-format-1.json` and `data/jobs-format-2.json.gz` are dumps of Redis as those formats left
-it, the second with its jobs' fields in Base64. They must never be regenerated: every later release
-has to open them.
+`data/jobs-format-*` are dumps of Redis as those formats left it, from the second on with the jobs'
+fields in Base64. They must never be regenerated: every later release has to open them.
 """
 
 import base64
@@ -96,9 +95,10 @@ def test_format_1_opens_whole(system, stored):
         assert point["end_to_end"] == pytest.approx(dict(fresh.end_to_end), abs=1e-7)
 
 
-def test_format_2_opens_whole(system):
+@pytest.mark.parametrize("number", [2, 3])
+def test_later_formats_open_whole(system, number):
     client, redis, _ = system
-    stored = json.loads(gzip.decompress((DATA / "jobs-format-2.json.gz").read_bytes()))
+    stored = json.loads(gzip.decompress((DATA / f"jobs-format-{number}.json.gz").read_bytes()))
     for fields in stored["hash"].values():
         fields.update({name: base64.b64decode(value) for name, value in fields.items()})
     load(redis, stored)

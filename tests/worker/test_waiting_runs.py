@@ -88,7 +88,7 @@ def test_cancelling_starts_no_waiting_run_and_keeps_no_finished_one(relays, tmp_
     assert relays.result(relays.submit("ab 0cd", tmp_path / "go")) == "AB BCD"
     record = relays.record(job_id)
     assert (record.status, record.started_runs) == (JobStatus.CANCELLED, 2)
-    assert set(relays.redis.hkeys(f"fdcell:job:{job_id}")) == {"record", "request"}
+    assert set(relays.redis.hkeys(f"fdcell:job:{job_id}")) == {"record"}
 
 
 def test_a_newer_version_builds_on_nothing_that_an_older_one_finished(relays):

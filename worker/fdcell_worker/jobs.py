@@ -4,6 +4,7 @@ import hashlib
 import logging
 import math
 import secrets
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -15,13 +16,18 @@ from redis import RedisError
 
 from fdcell.work import Order, Work
 from fdcell_worker import broker, scheduling
+from fdcell_worker.checksums import DamagedJobError
+from fdcell_worker.edits import JobEdit
 from fdcell_worker.kinds import KINDS
 from fdcell_worker.loaded_work import LoadedWork
 from fdcell_worker.records import ChunkId, JobRecord, JobStatus, UnreadableJobError
-from fdcell_worker.store import JobEdit, JobNotFoundError, JobStore
+from fdcell_worker.store import JobNotFoundError, JobStore
 
 _RENEW_EVERY_S = scheduling.LEASE_S / 3
 _STORE_RETRY_S = 0.5
+_COUNTING_S = 0.1
+"""How long each recovery spends on jobs that older releases left uncounted."""
+_RECOUNT_EVERY_S = 600
 _PIECE_BYTES = 1 << 20
 """A result is written and read in pieces, each far quicker than Redis's timeout. Smaller ones
 would cost more round trips and disk syncs."""
@@ -54,6 +60,8 @@ class Jobs:
         self.store = JobStore(redis_url)
         self.celery = broker.create_celery(redis_url)
         self._loaded = LoadedWork()
+        self._counting: Iterator[None] | None = None
+        self._next_count_s = 0.0
 
     def accept(
         self,
@@ -63,6 +71,7 @@ class Jobs:
         idempotency_key: str | None,
         keep_s: float,
         max_open_jobs: int,
+        max_stored_bytes: int = sys.maxsize,
     ) -> tuple[JobRecord, list[ChunkId]]:
         """Store a job. Returns it, and the chunks to `send`: none if this was a repeat."""
         record = JobRecord(
@@ -77,8 +86,11 @@ class Jobs:
             created_s=self.store.now_s(),
         )
         first_chunk = scheduling.begin(record, record.created_s)
-        stored = self.store.create(record, order.request, max_open_jobs=max_open_jobs)
-        if (stored.kind, stored.fingerprint) != (record.kind, record.fingerprint):
+        stored = self.store.create(
+            record, order.request, max_open_jobs=max_open_jobs, max_stored_bytes=max_stored_bytes
+        )
+        is_same = (stored.kind, stored.fingerprint) == (record.kind, record.fingerprint)
+        if stored.fingerprint and not is_same:
             raise IdempotencyConflictError
         return stored, [first_chunk] if stored.id == record.id else []
 
@@ -92,10 +104,10 @@ class Jobs:
         return edit.record
 
     def _edit(self, job_id: str, change: Callable[[JobEdit], _Outcome]) -> _Outcome | None:
-        """Apply `change` and send what it issued. A job that is gone or unreadable is skipped."""
+        """Apply `change` and send what it issued. A job that cannot be read is skipped."""
         try:
             edit, outcome = self.store.edit(job_id, change)
-        except (JobNotFoundError, UnreadableJobError):
+        except (JobNotFoundError, UnreadableJobError, DamagedJobError):
             return None
         self.send(edit.to_send)
         if edit.record.finished_s == edit.now_s:
@@ -104,11 +116,10 @@ class Jobs:
 
     def compute_chunk(self, chunk: ChunkId) -> None:
         """The Celery task. Whatever interrupts it, `recover` sends the chunk again."""
-        context = {"job_id": chunk.job_id}
+        context, claimed = {"job_id": chunk.job_id}, None
         try:
-            if record := self._edit(
-                chunk.job_id, partial(scheduling.claim, chunk=chunk, kinds=KINDS)
-            ):
+            claimed = self._edit(chunk.job_id, partial(scheduling.claim, chunk=chunk, kinds=KINDS))
+            if record := claimed:
                 with self._lease(chunk):
                     read_request = partial(self._read, record.id, "request")
                     work = self._loaded.get(record.id, KINDS[record.kind], read_request)
@@ -116,13 +127,18 @@ class Jobs:
                 if chunk == last or (record := self._compute(chunk, work)):
                     chunk = last  # a failure from here on is this chunk's
                     self._finish(record, work)
-        except JobNotFoundError:  # cancelled, deleted or started again meanwhile
+        except DamagedJobError as error:  # or it was cancelled, deleted or started again meanwhile
             self._loaded.forget(chunk.job_id)
+            if claimed:
+                with suppress(JobNotFoundError, UnreadableJobError):
+                    _patiently(partial(self.store.fail, claimed, error))
         except RedisError as error:
             _log.warning("could not claim a chunk: %s", error, extra=context)
         except Exception as error:  # noqa: BLE001 (it is logged, and becomes the job's reason)
             _log.exception("a chunk failed", extra=context)
             reason = f"{type(error).__name__}: {error}"
+            if claimed and not claimed.has_checksums:
+                reason += " (Its stored data has no checksums, and may be damaged.)"
             self._edit(chunk.job_id, partial(scheduling.retry, chunk=chunk, reason=reason))
 
     def _share(self) -> int:
@@ -190,3 +206,16 @@ class Jobs:
                 _log.warning("sending overdue chunks again", extra={"job_id": record.id})
                 self._edit(record.id, resend)
         self.store.prune()
+        self._count_older_jobs()
+
+    def _count_older_jobs(self) -> None:
+        """Go on with the count. It is repeated, since an older API may still be storing jobs."""
+        started_s = time.monotonic()
+        if self._counting is None and started_s < self._next_count_s:
+            return
+        steps, self._counting = self._counting or self.store.count_older_jobs(), None
+        for _ in steps:
+            if time.monotonic() - started_s > _COUNTING_S:
+                self._counting = steps
+                return
+        self._next_count_s = started_s + _RECOUNT_EVERY_S

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +101,22 @@ def _repeating_step(action: Callable[[], None]) -> type[bootsteps.StartStopStep]
     return Repeat
 
 
+def _upkeep(
+    jobs: Jobs, name: str, processes: int, heartbeat_file: Path | None, faults: FaultLog
+) -> None:
+    try:
+        jobs.store.announce_worker(name, processes)
+        jobs.recover()
+        if heartbeat_file is not None:
+            heartbeat_file.touch()
+    except RedisError as error:
+        faults.report(error)
+    except Exception:  # noqa: BLE001 (it would otherwise stop the worker, and so every job)
+        _log.exception("the worker's upkeep failed")
+    else:
+        faults.recovered()
+
+
 def run_worker(redis_url: str, processes: int, heartbeat_file: Path | None) -> int:
     """Work until SIGTERM or Ctrl-C, then finish the running chunks. Returns the exit status."""
     jobs, name = Jobs(redis_url), f"fdcell-{secrets.token_hex(4)}"
@@ -108,17 +125,6 @@ def run_worker(redis_url: str, processes: int, heartbeat_file: Path | None) -> i
     @jobs.celery.task(name=CHUNK_TASK)
     def compute_chunk(job_id: str, run: int, number: int) -> None:
         jobs.compute_chunk(ChunkId(job_id, run, number))
-
-    def upkeep() -> None:
-        try:
-            jobs.store.announce_worker(name, processes)
-            jobs.recover()
-            if heartbeat_file is not None:
-                heartbeat_file.touch()
-        except RedisError as error:
-            faults.report(error)
-        else:
-            faults.recovered()
 
     def keep_our_logging(**_: Any) -> None:
         """Celery leaves logging alone when this signal has a receiver."""
@@ -139,6 +145,7 @@ def run_worker(redis_url: str, processes: int, heartbeat_file: Path | None) -> i
     signals.worker_process_init.connect(lower_priority)
     signals.worker_shutting_down.connect(limit_the_wait)
     signals.worker_shutdown.connect(say_goodbye)
+    upkeep = partial(_upkeep, jobs, name, processes, heartbeat_file, faults)
     jobs.celery.steps["consumer"].add(_repeating_step(upkeep))
     warm_up()  # before the pool forks, so that every process inherits it
     _log.info("worker starting with %d process(es)", processes)

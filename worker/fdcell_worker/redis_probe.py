@@ -20,14 +20,20 @@ _BINDING = f"_kombu.binding.{QUEUE}"
 
 WORKER_NEEDS = (
     f"GET {_KEY}",
+    f"DEL {_KEY}",
+    f"EXISTS {_KEY}",
     f"INCRBY {_KEY} 0",
     f"PEXPIREAT {_KEY} 0",
     f"HGET {_KEY} field",
+    f"HMGET {_KEY} field",
+    f"HKEYS {_KEY}",
+    f"HSTRLEN {_KEY} field",
     f"HSET {_KEY} field 0",
     f"HDEL {_KEY} field",
     f"SREM {_KEY} member",
     f"ZADD {_KEY} 0 member",
     f"ZREM {_KEY} member",
+    f"ZSCORE {_KEY} member",
     f"ZCOUNT {_KEY} 0 0",
     f"ZRANGE {_KEY} 0 0",
     f"ZRANGEBYSCORE {_KEY} 0 0",
@@ -41,17 +47,15 @@ WORKER_NEEDS = (
     f"PUBLISH {CHANGES_CHANNEL} message",
     "PING",
     "TIME",
+    "SCRIPT LOAD return",
+    "EVALSHA 0 0",
 )
 ALL_NEEDS = (
     *WORKER_NEEDS,
     f"SET {_KEY} 0",
-    f"DEL {_KEY}",
-    f"HMGET {_KEY} field",
     f"SCARD {_KEY}",
     f"ZREVRANGEBYSCORE {_KEY} 0 0",
     f"SUBSCRIBE {CHANGES_CHANNEL}",
-    "SCRIPT LOAD return",
-    "EVALSHA 0 0",
 )
 TRANSACTION_NEEDS = (f"WATCH {_KEY}", "UNWATCH", "MULTI", "EXEC")
 """These cannot be queued, so they are run, on an empty transaction."""

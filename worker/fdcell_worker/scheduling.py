@@ -10,8 +10,8 @@ import itertools
 from collections.abc import Mapping, Sequence
 
 from fdcell.work import Work
+from fdcell_worker.edits import JobEdit
 from fdcell_worker.records import ChunkId, ChunkState, JobRecord, JobStatus, RunState, result_field
-from fdcell_worker.store import JobEdit
 
 MAX_TRIES = 5
 LEASE_S = 6.0
@@ -52,7 +52,7 @@ def _drop_result(edit: JobEdit) -> None:
 
 
 def end(edit: JobEdit, status: JobStatus, error: str | None = None) -> None:
-    """End the job, unless it has ended already. Its estimates so far are kept."""
+    """End the job, unless it has ended already. It keeps its estimates, but not its request."""
     record = edit.record
     if not record.status.is_final:
         _drop_work(edit)

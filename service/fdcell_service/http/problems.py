@@ -30,6 +30,7 @@ ServiceCode = Literal[
     "no_such_route",
     "method_not_allowed",
     "no_result",
+    "quota_exceeded",
     "too_large",
     "wrong_media_type",
     "busy",
@@ -123,6 +124,13 @@ class NoResultError(ApiError):
 
     status = 409
     usual_code = "no_result"
+
+
+class QuotaError(ApiError):
+    """The key's jobs hold too many bytes to store another. `detail` says what to delete."""
+
+    status = 409
+    usual_code = "quota_exceeded"
 
 
 class TooLargeError(ApiError):

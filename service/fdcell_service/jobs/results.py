@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 from pydantic_core import to_json
 
+from fdcell import Simulation
 from fdcell.links.questions.sweep import SweepWork, sweep_from_columns
 from fdcell.links.simulation.work import SimulationWork
 from fdcell.networks.answers.files import NetworkTable, write_network
@@ -41,6 +42,8 @@ class NoSuchFileError(Exception):
 class ResultFiles(NamedTuple):
     """How one kind's stored results become files."""
 
+    parse: Callable[[bytes], object]
+    """It raises unless the bytes are such a result."""
     render: Callable[[bytes, FileChoice], Download]
     formats: tuple[FileFormat, ...]
     cost_per_byte_s: float
@@ -48,6 +51,16 @@ class ResultFiles(NamedTuple):
     is_stored_as_json: bool = False
     tables: tuple[str, ...] = ()
     """The tables to choose from, if there is more than one."""
+
+    def can_parse(self, stored: bytes) -> bool:
+        """The only check of a result that was stored without a checksum."""
+        try:
+            self.parse(stored)
+        except MemoryError:
+            raise
+        except Exception:  # noqa: BLE001 (damaged archives raise errors of many kinds)
+            return False
+        return True
 
 
 def _simulation(stored: bytes, choice: FileChoice) -> Download:
@@ -86,11 +99,18 @@ either, time `render` on a large result and divide by its stored size."""
 
 RESULT_FILES = {
     SimulationWork.kind: ResultFiles(
-        _simulation, ("json", "csv"), _JSON_COST_S_PER_BYTE, is_stored_as_json=True
+        Simulation.model_validate_json,
+        _simulation,
+        ("json", "csv"),
+        _JSON_COST_S_PER_BYTE,
+        is_stored_as_json=True,
     ),
-    SweepWork.kind: ResultFiles(_sweep, ("json", "csv"), _COLUMNS_COST_S_PER_BYTE),
-    SitesWork.kind: ResultFiles(_sites, ("json", "csv", "geojson"), _COLUMNS_COST_S_PER_BYTE),
+    SweepWork.kind: ResultFiles(Columns.unpack, _sweep, ("json", "csv"), _COLUMNS_COST_S_PER_BYTE),
+    SitesWork.kind: ResultFiles(
+        Columns.unpack, _sites, ("json", "csv", "geojson"), _COLUMNS_COST_S_PER_BYTE
+    ),
     NetworkWork.kind: ResultFiles(
+        Network.model_validate_json,
         partial(_study, Network, write_network),
         ("json", "csv", "geojson"),
         _JSON_COST_S_PER_BYTE,
@@ -98,6 +118,7 @@ RESULT_FILES = {
         tables=get_args(NetworkTable),
     ),
     UpgradesWork.kind: ResultFiles(
+        Upgrades.model_validate_json,
         partial(_study, Upgrades, write_upgrades),
         ("json", "csv", "geojson"),
         _JSON_COST_S_PER_BYTE,

@@ -7,6 +7,7 @@ from fdcell.links.simulation.work import PointSoFar, SimulationWork, points_so_f
 from fdcell.networks.answers.results import SchemeResult
 from fdcell.networks.work import NetworkWork, schemes_so_far
 from fdcell.results.answers import Note, Output
+from fdcell_worker.checksums import DamagedJobError
 from fdcell_worker.jobs import Jobs
 from fdcell_worker.records import JobRecord, JobStatus
 
@@ -37,7 +38,8 @@ class Job(Output):
 
     id: str
     kind: str
-    """`simulation`, `sweep`, `sites`, `network` or `upgrades`. A later release may add others."""
+    """`simulation`, `sweep`, `sites`, `network` or `upgrades`. A later release may add others.
+    It is `unknown` for a job that failed because damage has lost its kind."""
     status: JobStatus
     progress: float
     """From 0 to 1. With `half_width`, it is measured against the draws that seem to be needed."""
@@ -104,12 +106,26 @@ def record_view(
     )
 
 
+def _estimates(jobs: Jobs, record: JobRecord) -> Sequence[PointSoFar | SchemeResult]:
+    if (read := ESTIMATES_OF_KIND.get(record.kind)) is None:
+        return []
+    stored = jobs.store.estimates(record)
+    try:
+        return read(stored)
+    except ValueError:
+        if record.has_checksums:
+            raise
+        raise DamagedJobError("estimates", "cannot be read") from None
+
+
 def job_view(jobs: Jobs, record: JobRecord, prefix: str) -> Job:
-    """One job, with its estimates so far."""
+    """One job, with its estimates so far. If those are damaged, the job fails."""
     store = jobs.store
+    try:
+        estimates = _estimates(jobs, record)
+    except DamagedJobError as error:
+        return job_view(jobs, store.fail(record, error), prefix)
     has_worker = record.status.is_final or store.worker_processes() > 0
-    read = ESTIMATES_OF_KIND.get(record.kind)
-    estimates = read(store.estimates(record)) if read else []
     return record_view(record, prefix, estimates, now_s=store.now_s(), has_worker=has_worker)
 
 

@@ -28,6 +28,7 @@ from fdcell_service.jobs.results import RESULT_FILES, FileChoice, NoSuchFileErro
 from fdcell_service.jobs.views import ESTIMATES_OF_KIND, Job, JobPage, job_page, job_view
 from fdcell_service.routes import submissions
 from fdcell_service.routes.sites import FILE_RESPONSES
+from fdcell_worker.checksums import DamagedJobError
 from fdcell_worker.jobs import Jobs
 from fdcell_worker.records import JobRecord, JobStatus, result_field
 
@@ -83,13 +84,28 @@ def _check_succeeded(record: JobRecord) -> None:
         raise problems.NoResultError(f"The job's status is {record.status}. {advice}")
 
 
-async def _stored_result(gateway: JobGateway, record: JobRecord) -> bytes:
-    """Each piece has a deadline of its own, so that no result is too large to read."""
+async def _stored_result(request: Request, gateway: JobGateway, record: JobRecord) -> bytes:
+    """Each piece has a deadline of its own, so that no result is too large to read.
+
+    A damaged result is never returned: it fails its job.
+    """
 
     def read(piece: int, jobs: Jobs) -> bytes:
         return jobs.store.read(record.id, result_field(piece))
 
-    return b"".join([await gateway.call(partial(read, n)) for n in range(record.result_pieces)])
+    try:
+        pieces = [await gateway.call(partial(read, n)) for n in range(record.result_pieces)]
+    except DamagedJobError as error:
+        damage = error
+    else:
+        stored, files = b"".join(pieces), RESULT_FILES[record.kind]
+        if record.has_checksums or await request.app.state.compute.run(
+            partial(files.can_parse, stored), files.cost_per_byte_s * len(stored)
+        ):
+            return stored
+        damage = DamagedJobError("result", "cannot be read")
+    await gateway.call(lambda jobs: jobs.store.fail(record, damage))
+    raise problems.NoResultError(f"The job's status is {JobStatus.FAILED}. {damage}")
 
 
 @router.get(
@@ -130,7 +146,7 @@ async def get_job_result(
         raise problems.InvalidError.at(
             "", f"For {record.kind} jobs, table must be one of {tables}.", code="unknown_choice"
         )
-    stored = await _stored_result(job.gateway, record)
+    stored = await _stored_result(request, job.gateway, record)
     if file_format == "json" and files.is_stored_as_json and not table:
         return Response(stored, media_type=MEDIA_TYPES["json"], headers={"Vary": "Accept"})
     render = partial(files.render, stored, FileChoice(file_format, decimal, table))
@@ -191,9 +207,13 @@ async def stream_job_events(
 @router.post("/jobs/{id}/cancel", responses=_NOT_FOUND)
 async def cancel_job(job: JobInPath) -> Job:
     """Stop a job, keeping its estimates so far. A job that has ended is returned as it is."""
-    return await job.gateway.call(
-        lambda jobs: job_view(jobs, jobs.cancel(job.record(jobs).id), job.prefix)
-    )
+
+    def cancel(jobs: Jobs) -> Job:
+        if not (record := job.record(jobs)).status.is_final:
+            record = jobs.cancel(record.id)
+        return job_view(jobs, record, job.prefix)
+
+    return await job.gateway.call(cancel)
 
 
 @router.delete("/jobs/{id}", status_code=204, responses=_NOT_FOUND)

@@ -37,6 +37,7 @@ from fdcell_service.routes.sites import SITES_BODY
 from fdcell_worker.jobs import IdempotencyConflictError
 from fdcell_worker.records import ChunkId, JobRecord
 from fdcell_worker.store import TooManyJobsError
+from fdcell_worker.usage import OverQuotaError
 
 _STUDY_PLANNING_COST_PER_BYTE_S = 2e-6
 """It only picks the lane. To refit it, time the order for a long list of the shortest sites."""
@@ -51,10 +52,28 @@ router = APIRouter(
             "headers": {"Location": {"description": "Its path.", "schema": {"type": "string"}}},
         },
         **problems.documented(
-            problems.TooLargeError, problems.WrongMediaTypeError, problems.BusyError
+            problems.QuotaError,
+            problems.TooLargeError,
+            problems.WrongMediaTypeError,
+            problems.BusyError,
         ),
     },
 )
+
+
+def _quota_problem(error: OverQuotaError, quota_bytes: int) -> problems.ApiError:
+    if error.needed_bytes > quota_bytes:
+        return problems.TooLargeError(
+            f"This job needs {error.needed_bytes:,} stored bytes, and your whole quota is "
+            f"{quota_bytes:,}. Send a smaller one, or have FDCELL_MAX_STORED_BYTES raised."
+        )
+    excess_bytes = max(1, error.used_bytes + error.needed_bytes - quota_bytes)
+    largest = ", ".join(f"{job_id} ({size:,} bytes)" for job_id, size in error.largest.items())
+    return problems.QuotaError(
+        f"Your jobs hold {error.used_bytes:,} bytes of a quota of {quota_bytes:,}, and this one "
+        f"needs {error.needed_bytes:,}. Free at least {excess_bytes:,} with "
+        f"DELETE /v1/jobs/{{id}}, or wait for jobs to expire. Your largest are {largest}."
+    )
 
 
 @dataclass
@@ -75,6 +94,7 @@ class _Submission:
                     idempotency_key=self.idempotency_key,
                     keep_s=settings.result_ttl_s,
                     max_open_jobs=settings.max_open_jobs,
+                    max_stored_bytes=settings.max_stored_bytes,
                 )
             )
         except IdempotencyConflictError:
@@ -83,6 +103,8 @@ class _Submission:
                 "This Idempotency-Key was first used with a different body. Send a new key.",
                 code="idempotency_key_reused",
             ) from None
+        except OverQuotaError as error:
+            raise _quota_problem(error, settings.max_stored_bytes) from None
         except TooManyJobsError:
             raise problems.BusyError(
                 f"You have {settings.max_open_jobs:,} unfinished jobs, which is the limit. Wait "

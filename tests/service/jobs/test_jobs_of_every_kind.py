@@ -67,8 +67,8 @@ def test_a_job_gives_the_direct_answer(service, client, case):
             assert stored.headers[header] == direct.headers[header]
     pieces = ["result", "result:1"] if case == "large sweep" else ["result"]
     assert sorted(service.redis().hkeys(f"fdcell:job:{job['id']}")) == [
+        *(f"crc:{piece}" for piece in pieces),
         "record",
-        "request",
         *pieces,
     ]
 
@@ -100,7 +100,7 @@ def test_idempotency_listing_and_cancelling(service, client, route, body):
     client.result(client.submit(trials=64))  # which overtakes it
     assert client.post(job["links"]["cancel"]).json()["status"] == "cancelled"
     assert "estimates" not in problem(client.get(job["links"]["result"]), 409)["detail"]
-    assert sorted(service.redis().hkeys(f"fdcell:job:{job['id']}")) == ["record", "request"]
+    assert sorted(service.redis().hkeys(f"fdcell:job:{job['id']}")) == ["record"]
 
 
 def test_a_bad_body_is_refused_as_by_the_direct_route(client):
