@@ -9,7 +9,6 @@ import logging
 import mmap
 import os
 import re
-import shutil
 import subprocess
 from datetime import UTC, datetime
 from pathlib import Path
@@ -25,25 +24,28 @@ _ARRAY = re.compile(rb"\*([1-9]\d{0,9})\r\n")
 _STRING = re.compile(rb"\$(\d{1,10})\r\n")
 _MULTI, _EXEC = b"*1\r\n$5\r\nMULTI\r\n", b"*1\r\n$4\r\nEXEC\r\n"
 _BLANKED_JSON = re.compile(rb'\[?\{"\w+":[^\0]*+\0{16}')
-"""JSON holds no zero bytes, so these show damage even where the framing is whole. A binary
-value must therefore never be stored behind a JSON header."""
+"""JSON holds no zero bytes, so these show that the last write is torn even where its framing is
+whole. A binary value must therefore never be stored behind a JSON header. In an earlier write they
+damage one job, which then fails alone."""
+_BLOCK_BYTES = 1 << 18
+"""Well within the room that the server needs to start at all."""
 
 _log = logging.getLogger(__name__)
 
 
-def _command_end(data: mmap.mmap, start: int) -> int | None:
-    """Where the command at `start` ends. None if no whole command is there."""
+def _command(data: mmap.mmap, start: int) -> tuple[int, bool] | None:
+    """Where the command at `start` ends, and whether it holds blanked JSON. None if it is torn."""
     if not (array := _ARRAY.match(data, start)):
         return None
-    position = array.end()
+    position, is_blanked = array.end(), False
     for _ in range(int(array[1])):
         if not (string := _STRING.match(data, position)):
             return None
         position = string.end() + int(string[1]) + 2
-        is_closed = data[position - 2 : position] == b"\r\n"
-        if not is_closed or _BLANKED_JSON.match(data, string.end(), position):
+        if data[position - 2 : position] != b"\r\n":
             return None
-    return position
+        is_blanked = is_blanked or bool(_BLANKED_JSON.match(data, string.end(), position))
+    return position, is_blanked
 
 
 def _scan(path: Path) -> tuple[int, bool]:
@@ -51,18 +53,19 @@ def _scan(path: Path) -> tuple[int, bool]:
     if not path.stat().st_size:
         return 0, False
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        sound, position, in_transaction = 0, 0, False
-        while end := _command_end(data, position):
+        sound, position, in_transaction, is_blanked = 0, 0, False, False
+        while whole := _command(data, position):
+            end, is_blanked = whole[0], is_blanked or whole[1]
             command = data[position:end].upper() if end - position <= len(_MULTI) else b""
             if command == (_MULTI if in_transaction else _EXEC):
                 break
             if command in (_MULTI, _EXEC):
                 in_transaction = not in_transaction
             position = end
-            if not in_transaction:
-                sound = end
+            if not (in_transaction or (is_blanked and not _ARRAY.match(data, end))):
+                sound, is_blanked = end, False
         later = _ARRAY.finditer(data, position + 1)
-        more_follows = any(_command_end(data, found.start()) for found in later)
+        more_follows = any(_command(data, found.start()) for found in later)
         del later  # it holds the map open
         return sound, more_follows
 
@@ -121,26 +124,42 @@ def _listed(folder: Path) -> list[Path]:
     return bases + increments
 
 
-def _cut_tail(path: Path, sound_bytes: int) -> None:
-    copy = path.parent.with_name(f"{path.name}.{_timestamp()}.damaged")
-    lost_bytes = path.stat().st_size - sound_bytes
+def _sync_folder(path: Path) -> None:
+    folder = os.open(path, os.O_RDONLY)
     try:
-        shutil.copyfile(path, copy)
-        with copy.open("rb") as file:
-            os.fsync(file.fileno())
-    except OSError:
-        copy.unlink(missing_ok=True)
-        raise
-    os.truncate(path, sound_bytes)
+        os.fsync(folder)
+    finally:
+        os.close(folder)
+
+
+def _cut_tail(path: Path, sound_bytes: int) -> None:
+    """Move the tail to a sparse file from its end, so that the disk needs room for one block.
+
+    Each block is on disk in its new place before it is cut, so an interruption loses nothing.
+    """
+    copy = path.parent.with_name(f"{path.name}.{_timestamp()}.from-{sound_bytes}.damaged")
+    lost_bytes = path.stat().st_size - sound_bytes
+    with path.open("r+b") as journal, copy.open("xb") as kept:
+        kept.truncate(lost_bytes)
+        _sync_folder(copy.parent)
+        for start in reversed(range(0, lost_bytes, _BLOCK_BYTES)):
+            block = os.pread(journal.fileno(), _BLOCK_BYTES, sound_bytes + start)
+            if block.strip(b"\0"):  # zeros are there already, and take no room
+                kept.seek(start)
+                kept.write(block)
+                kept.flush()
+            os.fsync(kept.fileno())
+            journal.truncate(sound_bytes + start)
+            os.fsync(journal.fileno())  # some file systems give the room back only then
     _log.warning(
         "%s ended in %d bytes that were no whole write, as after a power cut. They were cut off, "
-        "and the file as it was is kept as %s",
+        "and are kept in %s",
         *(path.name, lost_bytes, copy),
     )
 
 
 def check_and_mend(directory: Path) -> None:
-    """Cut off a damaged tail, keeping a copy. Other damage raises, with nothing changed."""
+    """Cut off a damaged tail, keeping a copy of it. Other damage raises, with nothing changed."""
     folder = directory / _FOLDER
     if not (listed := _listed(folder)):
         return

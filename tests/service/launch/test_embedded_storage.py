@@ -86,11 +86,10 @@ def overwrite_third_job(after, junk):
 
 def test_a_tail_of_zeros_is_mended_and_later_damage_stops_the_service(data):
     rewrite(INCREMENT, lambda stored: stored + bytes(512))(data.folder, data.ids)
-    damaged = (data.folder / INCREMENT).read_bytes()
     with Service(data.home, "--workers", 1) as service:
         assert {i: service.client.result(i).content for i in data.ids} == data.results
         (copy,) = data.directory.glob("*.damaged")
-        assert copy.read_bytes() == damaged
+        assert copy.read_bytes() == bytes(512)
         assert copy.name in service.log
 
         overwrite_third_job(b"\r\n", b"junk")(data.folder, data.ids)
@@ -113,10 +112,29 @@ def test_a_write_torn_at_any_byte_is_cut_off_whatever_follows(data):
             check_and_mend(data.directory)
             assert path.read_bytes() == sound
             copies = list(data.directory.glob("*.damaged"))
-            assert [copy.read_bytes() for copy in copies] == ([sound + tail] if tail else [])
+            assert [copy.read_bytes() for copy in copies] == ([tail] if tail else [])
             for copy in copies:
                 copy.unlink()
     assert jobs_loaded(data) == data.ids
+
+
+def test_zeros_in_the_last_write_alone_make_it_a_torn_one(data):
+    path = data.folder / INCREMENT
+    sound, blanked = path.read_bytes(), command(b"SET", b"k", b'{"id":' + bytes(64) + b"}")
+    for tail in (blanked, MULTI + blanked + EXEC, blanked + bytes(9)):
+        path.write_bytes(sound + tail)
+        check_and_mend(data.directory)
+        assert path.read_bytes() == sound
+
+
+def test_zeros_in_an_earlier_write_fail_only_its_job(data):
+    stored = (data.folder / INCREMENT).read_bytes()
+    at = stored.rindex(f'"id":"{data.ids[1]}"'.encode())
+    (data.folder / INCREMENT).write_bytes(stored[:at] + bytes(64) + stored[at + 64 :])
+    with Service(data.home, "--workers", 1) as service:
+        assert "`record` cannot be read" in service.client.job(data.ids[1])["error"]
+        for job_id in data.ids[::2]:
+            assert service.client.result(job_id).content == data.results[job_id]
 
 
 def remove(name):
@@ -132,7 +150,6 @@ def tear_before_a_later_file(folder, ids):
 
 DAMAGE = {  # how it is done, what the line says, and how many jobs its repair keeps
     "garbage inside": (overwrite_third_job(b"\r\n", b"junk"), "unreadable after byte", 2),
-    "zeros in a value": (overwrite_third_job(b'"id":', bytes(64)), "unreadable after byte", 2),
     "a huge length": (overwrite_third_job(b"\r\n$", b"9999999\r\n"), "unreadable after byte", 2),
     "an earlier tail": (tear_before_a_later_file, "unreadable after byte", 3),
     "no increment": (remove(INCREMENT), f"{INCREMENT} is missing", 1),
@@ -193,6 +210,22 @@ def test_a_full_disk_at_the_start(tmp_path):
     (line,) = (run.stdout + run.stderr).splitlines()
     assert run.returncode == 1
     assert "is full (No space left on device)" in line
+
+
+def test_a_tail_larger_than_the_free_space_is_mended_and_kept(data, tmp_path):
+    rng, path = random.Random(1), data.folder / INCREMENT
+    sound = path.read_bytes() + command(b"SET", b"filler", rng.randbytes(8 << 20))
+    tail = command(b"SET", b"torn", rng.randbytes(6 << 20))[: 5 << 20] + bytes(1 << 20)
+    path.write_bytes(sound + tail)
+    *mount, directory = on_small_disk(tmp_path / "data", "17m")[: -len(FDCELL)]
+    copy_in = ["sh", "-c", 'cp -a "$0"/. "$1" && shift && exec "$@"', data.home / "data", directory]
+    with Service(
+        tmp_path, "--workers", 1, fdcell=[*mount, directory, *copy_in, *FDCELL]
+    ) as service:
+        assert {i: service.client.result(i).content for i in data.ids} == data.results
+        (kept,) = Path(f"/proc/{service.popen.pid}/root{directory}/redis").glob("*.damaged")
+        assert kept.read_bytes() == tail
+        assert f"from-{len(sound)}" in kept.name
 
 
 def test_a_disk_that_fills_is_named_and_waited_out(tmp_path):
