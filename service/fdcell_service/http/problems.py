@@ -141,7 +141,7 @@ class TooLargeError(ApiError):
 
 
 class WrongMediaTypeError(ApiError):
-    """The body is not marked as JSON."""
+    """The body is not marked as JSON, or its Content-Encoding is not gzip."""
 
     status = 415
     usual_code = "wrong_media_type"
