@@ -10,8 +10,10 @@ from fdcell.results.answers import Note
 from fdcell.results.csv_text import DecimalMark, to_csv
 from fdcell.results.display.shown import rows_of
 from fdcell.results.files import FileFormat
+from fdcell_service.http.accept import preferred
 
 NOTES_HEADER = "X-Fdcell-Notes"
+VARIES_BY_ACCEPT = {"Vary": "Accept"}
 CSV_RESPONSE: dict[int | str, dict[str, Any]] = {
     200: {"content": {"text/csv": {"schema": {"type": "string"}}}}
 }
@@ -28,7 +30,7 @@ class Download(NamedTuple):
     def response(self, name: str, file_format: str = "csv") -> Response:
         """The content as a file called `name`, plus its format's extension."""
         disposition = f'inline; filename="{name}.{file_format}"'
-        headers = {"Content-Disposition": disposition, "Vary": "Accept"}
+        headers = {"Content-Disposition": disposition, **VARIES_BY_ACCEPT}
         if self.note_codes:
             headers[NOTES_HEADER] = ", ".join(self.note_codes)
         return Response(self.content, headers=headers, media_type=MEDIA_TYPES[file_format])
@@ -52,21 +54,11 @@ def simulation_download(result_json: str | bytes, decimal: DecimalMark = "point"
     return csv_download(rows_of(result), result.notes, decimal)
 
 
-def _quality(accept: str, media_type: str) -> float:
-    for entry in accept.lower().replace(" ", "").split(","):
-        name, *parameters = entry.split(";")
-        if name == media_type:
-            try:
-                return next((float(p[2:]) for p in parameters if p.startswith("q=")), 1.0)
-            except ValueError:
-                return 1.0
-    return 0.0
-
-
 def accepted_format(request: Request, formats: Iterable[FileFormat]) -> FileFormat:
     """The format that the `Accept` header likes best. A tie goes to the first."""
     accept = ",".join(request.headers.getlist("accept"))
-    return max(formats, key=lambda name: _quality(accept, MEDIA_TYPES[name]))
+    offered = {MEDIA_TYPES[name]: name for name in formats}
+    return offered[preferred(accept, list(offered))]
 
 
 FORMAT_QUERY = Query(alias="format", description="Overrides the `Accept` header.")

@@ -33,6 +33,7 @@ from fdcell_service.examples.requests import body_with_examples
 from fdcell_service.http import problems
 from fdcell_service.http.downloads import (
     CSV_RESPONSE,
+    VARIES_BY_ACCEPT,
     CsvDecimal,
     Download,
     WantsCsv,
@@ -71,9 +72,11 @@ async def _within_limits(
     return result
 
 
-async def _answer(request: Request, question: Question) -> Response:
+async def _answer(
+    request: Request, question: Question, headers: dict[str, str] | None = None
+) -> Response:
     body = await _within_limits(request, question, partial(answer_json, question))
-    return Response(body, media_type="application/json")
+    return Response(body, headers=headers, media_type="application/json")
 
 
 @router.post("/verdict", response_model=Verdict)
@@ -164,7 +167,7 @@ async def sweep(
     if wants_csv:
         download = await _within_limits(request, body, partial(_download, body, decimal))
         return download.response("sweep")
-    return await _answer(request, body)
+    return await _answer(request, body, VARIES_BY_ACCEPT)
 
 
 @router.post("/path-loss", response_model=PathLoss, responses=CSV_RESPONSE)
@@ -178,4 +181,4 @@ async def path_loss(
     if wants_csv:
         download = await _within_limits(request, body, partial(_download, body, decimal))
         return download.response("path-loss")
-    return await _answer(request, body)
+    return await _answer(request, body, VARIES_BY_ACCEPT)
