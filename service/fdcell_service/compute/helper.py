@@ -4,8 +4,16 @@ import multiprocessing
 import os
 import signal
 import threading
+from typing import NamedTuple
 
 from fdcell.results.answers import Question
+
+
+class CostRange(NamedTuple):
+    """The cost of work whose input says little about it."""
+
+    least_s: float
+    most_s: float
 
 
 def start_helper(niceness: int) -> None:

@@ -5,10 +5,13 @@ web framework, so that the processes start quickly.
 """
 
 import multiprocessing
+import os
+import signal
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from typing import TypeVar
 
 from fdcell_service.compute.helper import start_helper
@@ -20,6 +23,10 @@ class HelperDiedError(Exception):
     """The process ended before it answered."""
 
 
+class HelperOverranError(Exception):
+    """The work was not done in the time allowed, so its process was killed."""
+
+
 def _answer(connection: Connection, work: Callable[[], object]) -> None:
     try:
         connection.send((work(), None))
@@ -28,11 +35,28 @@ def _answer(connection: Connection, work: Callable[[], object]) -> None:
         connection.send((None, error))
 
 
+def _receive(connection: Connection) -> Callable[[], object]:
+    """The next work. The reply starts its clock, which so leaves out start-up and imports."""
+    work: Callable[[], object] = connection.recv()
+    connection.send(None)
+    return work
+
+
 def _serve(connection: Connection, niceness: int) -> None:
     start_helper(niceness)
+    if hasattr(os, "setpgid"):  # so that the processes that it starts can be killed with it
+        os.setpgid(0, 0)
     with suppress(EOFError, ConnectionError):
         while True:
-            _answer(connection, connection.recv())
+            _answer(connection, _receive(connection))
+
+
+def kill_with_children(helper: BaseProcess) -> None:
+    """End a helper, and any process that it has started, such as a workbook's reader."""
+    if helper.pid and helper.is_alive() and hasattr(os, "killpg"):
+        with suppress(ProcessLookupError, PermissionError):  # it may not have its group yet
+            os.killpg(helper.pid, signal.SIGKILL)
+    helper.kill()
 
 
 class HelperProcess:
@@ -50,11 +74,16 @@ class HelperProcess:
     def is_usable(self) -> bool:
         return not self._was_killed and self._process.is_alive()
 
-    def call(self, work: Callable[[], _Result]) -> _Result:
+    def call(self, work: Callable[[], _Result], limit_s: float | None = None) -> _Result:
         """Block until `work` is done there, and return or raise what it did."""
         result: _Result
         try:
             self._connection.send(work)
+            self._connection.recv()
+            if not self._connection.poll(limit_s):
+                self.kill()
+                self._process.join()
+                raise HelperOverranError
             result, error = self._connection.recv()
         except (EOFError, OSError):
             self.kill()
@@ -67,4 +96,4 @@ class HelperProcess:
     def kill(self) -> None:
         """End the process, whatever it is doing."""
         self._was_killed = True
-        self._process.kill()
+        kill_with_children(self._process)

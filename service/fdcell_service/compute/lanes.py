@@ -2,7 +2,8 @@
 
 A few milliseconds run on the event loop. More goes to other processes, because a busy thread
 would hold the interpreter lock against every cheap request. Heavy work has processes of its own,
-so that it cannot hold up middling work either.
+so that it cannot hold up middling work either. An estimate can be wrong, so middling work that runs
+on is stopped, and starts again as heavy work.
 """
 
 import asyncio
@@ -15,11 +16,20 @@ from typing import TypeVar
 
 from starlette.requests import ClientDisconnect
 
-from fdcell_service.compute.helper_process import HelperDiedError, HelperProcess
+from fdcell_service.compute.helper import CostRange
+from fdcell_service.compute.helper_process import (
+    HelperDiedError,
+    HelperOverranError,
+    HelperProcess,
+    kill_with_children,
+)
+from fdcell_service.compute.sharing import Places, Turns
 from fdcell_service.http.problems import BusyError, UnavailableError
 
 until_client_leaves: ContextVar[Callable[[], Awaitable[None]]] = ContextVar("until_client_leaves")
 """Waits for the current request's client to go. It discards any of the body that is unread."""
+current_owner: ContextVar[str] = ContextVar("current_owner", default="")
+"""Whose request the current one is."""
 
 INLINE_COST_S = 0.012
 """Work that costs this much or more leaves the event loop."""
@@ -28,6 +38,8 @@ _MIDDLING_NICENESS, _HEAVY_NICENESS = 2, 10
 """On a busy host the event loop goes first, then mid-sized work, and heavy work last."""
 _MIDDLING_PROCESSES = 2
 _MAX_MIDDLING_REQUESTS = 64
+_MIDDLING_LIMIT_S = 3.0
+"""How long mid-sized work may hold its process. The margin is for a slow or busy host."""
 _MIDDLING_REPRIEVE_S = 1.0
 """How long abandoned mid-sized work may run on. It is about what a new process takes to start:
 with less, a client that drops a request at each keystroke would wait for a start each time."""
@@ -39,12 +51,10 @@ _Result = TypeVar("_Result")
 
 class _Lane:
     def __init__(
-        self, name: str, *, processes: int, max_requests: int, niceness: int, reprieve_s: float
+        self, name: str, places: Places, *, processes: int, niceness: int, reprieve_s: float
     ) -> None:
         self._name, self._niceness, self._reprieve_s = name, niceness, reprieve_s
-        self._max_requests = max_requests
-        self._requests = 0
-        self._turns = asyncio.Semaphore(processes)
+        self.places, self._turns = places, Turns(processes)
         self._idle: list[HelperProcess] = []
         self.threads = ThreadPoolExecutor(processes, name)
 
@@ -55,15 +65,17 @@ class _Lane:
         self._idle = [helper for helper in self._idle if helper.is_usable]
         return self._idle.pop() if self._idle else HelperProcess(self._niceness)
 
-    async def _run_once(self, work: Callable[[], _Result]) -> _Result:
-        await self._turns.acquire()
+    async def _run_once(
+        self, work: Callable[[], _Result], owner: str, limit_s: float | None
+    ) -> _Result:
+        await self._turns.acquire(owner)
         try:
             helper = self._take_helper()
         except BaseException:
             self._turns.release()
             raise
         loop = asyncio.get_running_loop()
-        call = loop.run_in_executor(self.threads, helper.call, work)
+        call = loop.run_in_executor(self.threads, helper.call, work, limit_s)
 
         def hand_back(_: object) -> None:
             if not call.cancelled():
@@ -79,39 +91,44 @@ class _Lane:
             raise
         return call.result()
 
-    async def run(self, work: Callable[[], _Result]) -> _Result:
-        if self._requests >= self._max_requests:
-            await asyncio.sleep(_NOTICE_LEAVING_S)
-        if self._requests >= self._max_requests:
-            raise BusyError(
-                f"{self._requests} {self._name} requests are under way, which is the limit. Try "
-                "again shortly, or send a smaller one."
+    def _busy(self, owner: str) -> BusyError:
+        fault = f"{self.places.size} {self._name} requests are under way, which is the limit"
+        if self.places.free:
+            fault = (
+                f"Your key holds {self.places.held_by(owner)} of the {self.places.size} places for "
+                f"{self._name} requests, and those left are kept for other keys"
             )
-        self._requests += 1
-        try:
+        return BusyError(f"{fault}. Try again shortly, or send a smaller one.")
+
+    async def run(
+        self, work: Callable[[], _Result], owner: str, limit_s: float | None = None
+    ) -> _Result:
+        if not self.places.admit(owner):
+            await asyncio.sleep(_NOTICE_LEAVING_S)
+        if not self.places.admit(owner):
+            raise self._busy(owner)
+        with self.places.taken_by(owner):
             for _ in range(2):
                 with suppress(HelperDiedError):
-                    return await self._run_once(work)
-        finally:
-            self._requests -= 1
+                    return await self._run_once(work, owner, limit_s)
         raise UnavailableError("The process computing this died twice. The host may lack memory.")
 
 
 class Compute:
-    """The three places where work can run."""
+    """The three places where work can run. `is_shared` says that there are several owners."""
 
-    def __init__(self, max_heavy_requests: int) -> None:
+    def __init__(self, max_heavy_requests: int, *, is_shared: bool = False) -> None:
         self._middling = _Lane(
             "mid-sized",
+            Places(_MAX_MIDDLING_REQUESTS, are_shared=is_shared),
             processes=_MIDDLING_PROCESSES,
-            max_requests=_MAX_MIDDLING_REQUESTS,
             niceness=_MIDDLING_NICENESS,
             reprieve_s=_MIDDLING_REPRIEVE_S,
         )
         self._heavy = _Lane(
             "heavy",
+            Places(max_heavy_requests, are_shared=is_shared),
             processes=max_heavy_requests,
-            max_requests=max_heavy_requests,
             niceness=_HEAVY_NICENESS,
             reprieve_s=0,
         )
@@ -120,13 +137,22 @@ class Compute:
         """Start one process for middling work, so that the first request need not wait for it."""
         self._middling.warm_up()
 
-    async def run(self, work: Callable[[], _Result], cost_s: float) -> _Result:
+    async def _run_in_a_lane(self, work: Callable[[], _Result], cost: CostRange) -> _Result:
+        """What may be heavy counts as heavy, but is tried as mid-sized rather than refused."""
+        owner = current_owner.get()
+        goes_as_heavy = cost.most_s >= _HEAVY_COST_S and self._heavy.places.admit(owner)
+        if cost.least_s < _HEAVY_COST_S and not goes_as_heavy:
+            with suppress(HelperOverranError):
+                return await self._middling.run(work, owner, _MIDDLING_LIMIT_S)
+        return await self._heavy.run(work, owner)
+
+    async def run(self, work: Callable[[], _Result], cost_s: float | CostRange) -> _Result:
         """Do `work`, which must be picklable. If the client leaves, raise `ClientDisconnect`."""
-        if cost_s < INLINE_COST_S:
+        cost = cost_s if isinstance(cost_s, CostRange) else CostRange(cost_s, cost_s)
+        if cost.most_s < INLINE_COST_S:
             return work()
-        lane = self._middling if cost_s < _HEAVY_COST_S else self._heavy
         leaving = asyncio.ensure_future(until_client_leaves.get(asyncio.Future)())
-        working = asyncio.create_task(lane.run(work))
+        working = asyncio.create_task(self._run_in_a_lane(work, cost))
         try:
             await asyncio.wait([leaving, working], return_when=asyncio.FIRST_COMPLETED)
             if not working.done():
@@ -139,6 +165,6 @@ class Compute:
     def close(self) -> None:
         """End all helper processes, whatever they are doing."""
         for helper in multiprocessing.active_children():
-            helper.kill()
+            kill_with_children(helper)
         for lane in (self._middling, self._heavy):
             lane.threads.shutdown(cancel_futures=True)

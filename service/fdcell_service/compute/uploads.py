@@ -11,15 +11,15 @@ from python_multipart.multipart import Field, File, parse_options_header
 from fdcell.site_files.options import ImportOptions
 from fdcell.site_files.reading import import_sites
 from fdcell.site_files.refusals import FileTooLargeError, SiteFileError, listed
+from fdcell_service.compute.helper import CostRange
 
 _LEAST_COST_S = 0.05
 """Above what runs on the event loop: even a tiny file may need the database of map grids."""
 _COST_S_PER_BYTE = 5e-7
-_PACKED_MARKS = (b"PK\x03\x04", b"\x1f\x8b\x08")
-_MARK_WITHIN_BYTES = 4096
-"""How far in to look for those marks, since a form's headers come before its file."""
-_PACKING_RATIO = 100
-"""Far above the usual 10, so that an archive that unpacks to much more still counts as heavy."""
+_PACKED_MARKS = (b"PK\x03\x04", b"\x1f\x8b\x08", b"\xd0\xcf\x11\xe0", b"SQLite format 3\x00")
+"""Those of zip, gzip, xls and GeoPackage, in which a few bytes can stand for any amount of work."""
+_MARK_WITHIN_BYTES = 1 << 21
+"""A form's other parts can come before its file. A longer body is heavy by its size alone."""
 _MAX_PARTS = 20
 MAX_READING_S = 120
 
@@ -49,10 +49,11 @@ def time_limit(processor_s: float) -> Iterator[None]:
         signal.signal(signal.SIGPROF, previous)
 
 
-def cost_s(body: bytes) -> float:
-    """Roughly the longest that `import_json` is likely to take."""
-    is_packed = any(mark in body[:_MARK_WITHIN_BYTES] for mark in _PACKED_MARKS)
-    return _LEAST_COST_S + _COST_S_PER_BYTE * len(body) * (_PACKING_RATIO if is_packed else 1)
+def cost_s(body: bytes) -> CostRange:
+    """Roughly how long `import_json` takes."""
+    by_size_s = _LEAST_COST_S + _COST_S_PER_BYTE * len(body)
+    is_packed = any(body.find(mark, 0, _MARK_WITHIN_BYTES) >= 0 for mark in _PACKED_MARKS)
+    return CostRange(by_size_s, MAX_READING_S if is_packed else by_size_s)
 
 
 def _form(body: bytes, boundary: bytes) -> dict[str, list[bytes]]:

@@ -11,7 +11,7 @@ from fastapi import Request, Response
 from fastapi.routing import APIRoute
 
 from fdcell.inputs.base import shown
-from fdcell_service.compute.lanes import until_client_leaves
+from fdcell_service.compute.lanes import current_owner, until_client_leaves
 from fdcell_service.http.json_bodies import BadJsonError, parse_object
 from fdcell_service.http.problems import (
     InvalidError,
@@ -107,6 +107,7 @@ class GuardedRoute(APIRoute):
 
         async def guarded(request: Request) -> Response:
             request.state.owner = _owner(request, request.app.state.settings)
+            current_owner.set(request.state.owner)
             until_client_leaves.set(partial(_until_disconnect, request))
             try:
                 return await handle(_JsonRequest(request.scope, request.receive))
