@@ -50,6 +50,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     settings: Settings = app.state.settings
     redis_url = settings.redis_url.get_secret_value() if settings.redis_url else None
     app.state.gateway = gateway = JobGateway(redis_url)
+    app.state.unpacking = asyncio.Lock()
     is_shared = len(set(settings.api_keys)) > 1
     app.state.compute = compute = Compute(settings.max_heavy_requests, is_shared=is_shared)
     compute.warm_up()

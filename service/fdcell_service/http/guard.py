@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import secrets
+from collections import deque
 from collections.abc import Callable, Coroutine
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from fastapi.routing import APIRoute
 
 from fdcell.inputs.base import shown
 from fdcell_service.compute.lanes import current_owner, until_client_leaves
+from fdcell_service.http.encodings import gunzip, is_gzip
 from fdcell_service.http.json_bodies import BadJsonError, parse_object
 from fdcell_service.http.problems import (
     InvalidError,
@@ -23,6 +25,8 @@ from fdcell_service.http.problems import (
 from fdcell_service.settings import Settings
 
 _ANONYMOUS = "local"
+_CHUNK_BYTES = 1 << 16
+"""Smaller pieces of a body are joined, since each would take more room than its bytes."""
 
 
 def _owner(request: Request, settings: Settings) -> str:
@@ -43,16 +47,22 @@ def _owner(request: Request, settings: Settings) -> str:
 
 
 async def read_body(request: Request, limit_bytes: int, advice: str) -> bytes:
-    """The body, or a 413 with this advice as soon as it is known to be over the limit."""
-    received, declared = bytearray(), int(request.headers.get("content-length", 0))
-    if declared <= limit_bytes:
-        async for chunk in request.stream():
-            received += chunk
-            if len(received) > limit_bytes:
-                break
-    if max(declared, len(received)) > limit_bytes:
-        raise TooLargeError(f"The body is over the limit of {limit_bytes:,} bytes. {advice}")
-    return bytes(received)
+    """The body, unpacked, or a 413 with this advice as soon as it is known to be over the limit."""
+    too_large = f"is over the limit of {limit_bytes:,} bytes. {advice}"
+    if int(request.headers.get("content-length", 0)) > limit_bytes:
+        raise TooLargeError(f"The body {too_large}")
+    chunks, size = deque[bytearray](), 0
+    async for chunk in request.stream():
+        if (size := size + len(chunk)) > limit_bytes:
+            raise TooLargeError(f"The body {too_large}")
+        if not chunks or len(chunks[-1]) >= _CHUNK_BYTES:
+            chunks.append(bytearray())
+        chunks[-1] += chunk
+    if not size or not is_gzip(request.headers):
+        return b"".join(chunks)
+    if (body := await gunzip(chunks, limit_bytes, request.app.state.unpacking)) is None:
+        raise TooLargeError(f"Unpacked, the body {too_large}")
+    return body
 
 
 def _check_media_type(request: Request, *, has_body: bool) -> None:
