@@ -11,7 +11,7 @@ from fdcell.links.metrics.definitions import METRICS
 from fdcell.links.questions.sweep import SweepRequest
 from fdcell.results.answers import Note
 from fdcell.results.columns import Columns
-from fdcell.site_lists import chunks
+from fdcell.site_lists import chunks, crowds, directions
 from fdcell.site_lists.request import SitesRequest
 from fdcell_worker.loaded_work import LoadedWork
 from tests.worker.answers import assert_holds
@@ -87,6 +87,71 @@ def test_only_the_crowded_part_of_a_list_gets_small_chunks():
         sizes[sites] += len(sites)
     assert np.median(sizes[:4000]) >= 32
     assert set(sizes[4000:]) == {1}
+
+
+def listed(places, nulls=0, **scenario):
+    """With nulls, the sites' powers differ."""
+    sites = [
+        {"x_m": x, "y_m": y, "bs_power_dbm": 14 + 20 * bool(nulls) * (index % 2)}
+        for index, (x, y) in enumerate(np.asarray(places, dtype=float).tolist())
+    ]
+    scenario |= {"downlink_rx_antennas": 4, "downlink_cancel_nearest": nulls}
+    return SitesRequest(scenario=scenario, sites=sites)
+
+
+def square(count, side_m):
+    return np.random.default_rng(count).uniform(0, side_m, (count, 2))
+
+
+def test_a_crowd_costs_its_hours_wherever_it_stands_in_the_list():
+    places = square(25_000, 5)
+    assert listed(places).cost_s() > 20 * 3600
+    places[::125] = square(200, 1e5)
+    assert listed(places).cost_s() > 20 * 3600
+
+
+@pytest.mark.parametrize(
+    ("places", "nulls"),
+    [
+        (square(200, 8), 0),
+        (square(100, 30), 2),
+        (np.zeros((200, 2)), 0),
+        ([(5 * x, 5 * y) for x in range(8) for y in range(8)], 0),
+        ([(3000, 0), *np.zeros((200, 2))], 2),
+    ],
+    ids=["crowd", "nulls", "coincident", "a link apart", "nulling a far crowd"],
+)
+def test_the_work_foreseen_in_a_crowd_is_near_the_work_done(monkeypatch, places, nulls):
+    work, done = listed(places, nulls, shadowing_db=8).chunks, []
+    sample = directions._Directions._samples
+
+    def counted(self, sites, angle, step):
+        done.append(len(angle) * self._count[sites].sum())
+        return sample(self, sites, angle, step)
+
+    monkeypatch.setattr(directions._Directions, "_samples", counted)
+    work.sites = [first := np.arange(3)]
+    work.compute(0)
+    crowding = crowds.Crowding(work.listed, samples=1)
+    foreseen = crowding.directions(first) @ crowding.near_sources(first)
+    assert sum(done) / 2 <= foreseen <= sum(done) * (40 if nulls else 8)
+
+
+def test_a_crowd_that_needs_many_directions_gets_short_chunks():
+    grid = [(5 * x, 5 * y) for x in range(30) for y in range(30)]
+    request = listed(grid, nulls=2, shadowing_db=8, uplink_distance_m=5, pathloss_exponent=8)
+    assert np.median([len(sites) for sites in request.chunks.sites]) <= 4
+
+
+@pytest.mark.parametrize("nulls", [0, 2])
+def test_crowding_leaves_an_ordinary_list_its_chunks_and_its_cost(monkeypatch, nulls):
+    places = square(3000, 4000)
+    request = listed(places, nulls)
+    sizes, cost_s = list(map(len, request.chunks.sites)), request.cost_s()
+    monkeypatch.setattr(crowds.Crowding, "cost_s", lambda _, sites: np.zeros(len(sites)))
+    plain = listed(places, nulls)
+    assert sizes == list(map(len, plain.chunks.sites))
+    assert cost_s < 1.5 * plain.cost_s()
 
 
 def test_small_chunks_give_a_lists_answer(monkeypatch):

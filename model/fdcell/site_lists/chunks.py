@@ -17,6 +17,7 @@ from fdcell.numerics.arrays import Array, Indices
 from fdcell.numerics.decibels import NEPERS_PER_DB
 from fdcell.results.columns import Column, Columns
 from fdcell.results.notes import distinct
+from fdcell.site_lists.crowds import Crowding
 from fdcell.site_lists.interference import ListedSites, SiteCells
 from fdcell.site_lists.layout import LEAF_SITES
 from fdcell.site_lists.ring import NEAR_RADII
@@ -26,6 +27,9 @@ _FEWEST_CHUNK_SITES, _MOST_CHUNK_SITES, _AMPLE_CHUNKS = 256, 1024, 24
 _SLOW_CHUNK_S = 1.0
 """Sites that would take longer are halved until they don't, though fewer share less work.
 `scripts/benchmark jobs` prints the times of such chunks."""
+_CROWDED_CHUNK_S = 15.0
+"""Chunks that a crowd would make longer are sized by its cost. One slow site among quick ones
+stays under this, and so does not split its neighbours."""
 
 # Seconds on one 2 GHz core; `scripts/benchmark costs` checks them.
 _TABLE_COST_S, _SITE_COST_S, _NEAR_SOURCE_COST_S = 0.05, 5e-4, 3e-5
@@ -35,7 +39,7 @@ many decades. The first number keeps a short list from seeming free. Refit both 
 _COST_SAMPLE_SITES = 200
 """The cost is estimated from this many sites. More would be slower, and miss fewer crowds."""
 _MOST_NEAR_SOURCES = 2000
-"""More near sources than this add nothing to the estimate. Refit it on a list in one crowd."""
+"""More near sources than this add nothing to the usual cost. `Crowding` counts them all."""
 _NULL_AS_NEAR_SOURCES, _JUMPING_NULL_AS_NEAR_SOURCES = 6, 60
 """A downlink node's null takes more directions, and many more among unequal powers."""
 
@@ -65,8 +69,10 @@ class SiteChunks:
     def __init__(self, listed: ListedSites) -> None:
         self.listed = listed
         self._samples = float(max(map(samples, hop_sizes(listed.scenario))))
+        self._crowding = Crowding(listed, self._samples)
 
-    def _site_cost_s(self, sites: Indices) -> Array:
+    def _usual_cost_s(self, sites: Indices) -> Array:
+        """How long each site takes, if it needs no more directions than most do."""
         scenario, layout = self.listed.scenario, self.listed.layout
         near_m = scenario.uplink_distance_m + NEAR_RADII * scenario.downlink_distance_m
         near = layout.tree.query_ball_point(layout.tree.data[sites], near_m, return_length=True)
@@ -78,11 +84,26 @@ class SiteChunks:
         each_s: Array = _SITE_COST_S * decades / _SITE_COST_DECADES + near_s
         return self._samples * each_s * (1 + len(self.listed.powers.levels)) / 2
 
+    def site_cost_s(self, sites: Indices) -> Array:
+        """Roughly how long each of these sites takes."""
+        return np.maximum(self._usual_cost_s(sites), self._crowding.cost_s(sites))
+
     def cost_s(self) -> float:
         """Roughly how long all the chunks take."""
-        size = self.listed.layout.size
-        sample = np.arange(0, size, math.ceil(size / _COST_SAMPLE_SITES))
-        return float(self._samples * _TABLE_COST_S + size * self._site_cost_s(sample).mean())
+        order = self.listed.layout.tree.indices  # in which no order of the list can hide a crowd
+        sample = order[:: math.ceil(len(order) / _COST_SAMPLE_SITES)]
+        return float(self._samples * _TABLE_COST_S + len(order) * self.site_cost_s(sample).mean())
+
+    def _chunk_size(self, group: Indices) -> int:
+        def affordable(each_s: Array) -> int:
+            return 1 << max(math.floor(math.log2(_SLOW_CHUNK_S / each_s.max())), 0)
+
+        sample = group[::LEAF_SITES]
+        if (size := affordable(self._usual_cost_s(sample))) == 1:
+            return size
+        crowded_s = self._crowding.cost_s(sample)
+        is_crowded = min(size, len(group)) * crowded_s.mean() > _CROWDED_CHUNK_S
+        return affordable(crowded_s) if is_crowded else size
 
     @cached_property
     def sites(self) -> list[Indices]:
@@ -91,8 +112,7 @@ class SiteChunks:
         most = 2 ** (len(order) // _AMPLE_CHUNKS).bit_length() // 2
         most = min(max(most, _FEWEST_CHUNK_SITES), _MOST_CHUNK_SITES)
         for group in np.split(order, range(most, len(order), most)):
-            affordable = _SLOW_CHUNK_S / self._site_cost_s(group[::LEAF_SITES]).max()
-            size = 1 << max(math.floor(math.log2(affordable)), 0)
+            size = self._chunk_size(group)
             chunks += np.split(group, range(size, len(group), size))
         return chunks
 

@@ -16,7 +16,7 @@ from fdcell.site_lists.layout import TIE_DECIMALS
 from fdcell.site_lists.ring import HARMONIC_RADII, NEAR_RADII, Ring
 
 # These trade time against the error that `test_directions_against_a_fine_uniform_rule` sees.
-_FIRST_DIRECTIONS, _MOST_DIRECTIONS = 16, 4096
+FIRST_DIRECTIONS, MOST_DIRECTIONS = 16, 4096
 """Every site starts with the first count, and doubling ends at the second even if unsettled."""
 _SETTLED = 1.5e-4
 """The most that the highest harmonics may be. The mean is then off by under a quarter of this."""
@@ -211,10 +211,10 @@ class _Directions:
         return np.concatenate([mean(sites[i : i + at_once]) for i in range(0, len(sites), at_once)])
 
     def average(self) -> Transforms:
-        count, unsettled = _FIRST_DIRECTIONS, np.argsort(self._count)
+        count, unsettled = FIRST_DIRECTIONS, np.argsort(self._count)
         moments = self._moments(unsettled, count, 0)[np.argsort(unsettled)]
-        while len(unsettled) and count <= _MOST_DIRECTIONS:
-            if self._has_jumps and count > _FIRST_DIRECTIONS:  # samples then depend on the step
+        while len(unsettled) and count <= MOST_DIRECTIONS:
+            if self._has_jumps and count > FIRST_DIRECTIONS:  # samples then depend on the step
                 moments[unsettled] = self._moments(unsettled, count, 0)
             # Half the difference of the two rules is the highest harmonics of their union.
             highest = (self._moments(unsettled, count, 1) - moments[unsettled]) / 2

@@ -157,7 +157,7 @@ class SitesRequest(Question):
 class SitesWork(SeparateChunks):
     """The chunks of `SitesRequest.answer`. The result is for `sites_from_columns`."""
 
-    kind, version = "sites", 3
+    kind, version = "sites", 4
 
     @classmethod
     def order(cls, request: SitesRequest) -> Order:

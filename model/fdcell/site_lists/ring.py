@@ -24,7 +24,11 @@ class Ring(NamedTuple):
     """R̃: another site's factor is sharp at this distance too, where its uplink node may stand."""
     steepness: float
 
+    @property
+    def unit_m(self) -> float:
+        """The length in which `radii` are counted."""
+        return self.radius_m * max(self.steepness / _USUAL_STEEPNESS, 1)
+
     def radii(self, distance_m: Array) -> Array:
         """How far a source at each distance from the centre is from being sharp."""
-        unit_m = self.radius_m * max(self.steepness / _USUAL_STEEPNESS, 1)
-        return np.minimum(distance_m, np.abs(distance_m - self.partner_ring_m)) / unit_m
+        return np.minimum(distance_m, np.abs(distance_m - self.partner_ring_m)) / self.unit_m
