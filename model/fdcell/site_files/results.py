@@ -10,7 +10,9 @@ from fdcell.results.answers import Note, Output, note_lines
 from fdcell.results.display.report import Report, Row, Table, counted
 from fdcell.results.display.shown import Printable, Tabular
 
-Format = Literal["csv", "xlsx", "xls", "ods", "geojson", "json", "kml", "kmz"]
+Format = Literal[
+    "csv", "xlsx", "xls", "ods", "geojson", "json", "kml", "kmz", "gpx", "shapefile", "geopackage"
+]
 
 _SKIPPED_ROWS = 3
 """How many skipped rows are shown when an import is printed."""
@@ -20,7 +22,7 @@ class SkippedRow(Output):
     """A row that gave no site."""
 
     row: int
-    """As a spreadsheet numbers it; in JSON and KML, the feature's number, from 1."""
+    """As a spreadsheet numbers it; in other formats, the feature's number, from 1."""
     reason: str
 
 
@@ -56,8 +58,9 @@ class SiteImport(Printable, Tabular, Output):
     format: Format
     """`csv` stands for any delimited text."""
     sheets: list[str]
-    """The sheets of a workbook, or the files of an archive. Once `sheet` names one file, the
-    others are not opened, so a workbook among them is listed by its file name alone."""
+    """The sheets of a workbook, the lists in JSON, the layers of a GeoPackage, or the files of an
+    archive. Once `sheet` names one file, the others are not opened, so a workbook among them is
+    listed by its file name alone."""
     sheet: str | None
     """The one that was read."""
     crs: str

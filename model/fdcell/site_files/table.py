@@ -1,6 +1,6 @@
 """The rows that every format gives."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NamedTuple
@@ -16,12 +16,25 @@ SAMPLE_ROWS = 1000
 """How many rows the choice of columns rests on: more is surer, and slower."""
 GEOMETRY = ("geometry.x", "geometry.y")
 """The columns that hold a feature's point."""
+MAX_NAME_CHARS = 200
+MAX_SAMPLE_CELLS = 2_000_000
+"""How many cells the samples of one file may hold, at up to 130 bytes each."""
 
-_MAX_NAME_CHARS = 200
+
+class Numeral(str):
+    """A cell that was a number in the file. `float()` reads it exactly: never interpret it."""
+
+    __slots__ = ()
+
+
+class ErrorCell(str):
+    """A spreadsheet's error, such as `#DIV/0!`, which is neither a value nor a blank."""
+
+    __slots__ = ()
 
 
 class FileRow(NamedTuple):
-    """One record, as text."""
+    """One record, as text. A `Numeral` or an `ErrorCell` keeps its class."""
 
     number: int
     cells: list[str]
@@ -42,10 +55,14 @@ def check_width(columns: int) -> None:
         )
 
 
-def _distinct(names: Iterable[str]) -> list[str]:
+def distinct(names: Sequence[str]) -> list[str]:
+    """A short name for each column, which no other has."""
+    check_width(len(names))
     found: dict[str, None] = {}
     for number, written in enumerate(names, 1):
-        name = " ".join(written.split())[:_MAX_NAME_CHARS] or f"column {number}"
+        name = (
+            " ".join(written[: 10 * MAX_NAME_CHARS].split())[:MAX_NAME_CHARS] or f"column {number}"
+        )
         while name in found:
             name += f" ({number})"
         found[name] = None
@@ -70,15 +87,24 @@ class FileTable:
     is_opened: bool = True
     """False for a file of an archive that is only listed, since `sheet` names another."""
     notes: list[Note] = field(default_factory=list)
+    sample_cells: int = MAX_SAMPLE_CELLS
+    """Its share of the cells that samples may hold."""
+    is_sampled_whole: bool = False
+    """Whether the latest sample reached the last row."""
 
     def __post_init__(self) -> None:
         """Give every column a name of its own."""
-        check_width(len(self.columns))
-        self.columns = _distinct(self.columns)
+        self.columns = distinct(self.columns)
 
     def sample(self, size: int = SAMPLE_ROWS) -> list[FileRow]:
-        """The first rows, which stay in `rows`."""
-        first = list(islice(self.rows, size))
+        """The first rows, which stay in `rows`. Wide rows make it fewer than `size`."""
+        first, cells = [], 0
+        for row in islice(self.rows, size):
+            first.append(row)
+            cells += len(row.cells)
+            if cells >= self.sample_cells:
+                break
+        self.is_sampled_whole = len(first) < size and cells < self.sample_cells
         self.rows = chain(first, self.rows)
         return first
 

@@ -69,7 +69,7 @@ def test_xml_entities_are_refused(entity):
         (make.geojson(), "no rows of sites"),
         (b"%PDF-1.7\n", "not a file that fdcell reads"),
         (b"<!DOCTYPE html><html><p>Sign in", "web page"),
-        (b'<?xml version="1.0"?><gpx/>', "not KML"),
+        (b'<?xml version="1.0"?><osm/>', "not KML"),
         (make.kml("<NetworkLink/>"), "does not fetch"),
         (make.zipped({"a.shp": "", "a.dbf": ""}), "shapefile"),
         (FILES["xlsx"][:-40], "cut short"),

@@ -7,11 +7,12 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from fdcell.site_files.formats.allowance import MAX_UNPACKED_BYTES, Allowance
 from fdcell.site_files.refusals import FileTooLargeError, SiteFileError
 
-MAX_UNPACKED_BYTES = 128 << 20
+__all__ = ["MAX_UNPACKED_BYTES", "Archive", "gunzip"]
+
 MAX_MEMBERS = 10_000
-MAX_FILES_READ = 50
 
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError),
@@ -33,34 +34,11 @@ def _unpacking() -> Iterator[None]:
         ) from None
 
 
-class Allowance:
-    """What one file may still unpack to, over all the archives within it."""
-
-    def __init__(self) -> None:
-        self.left_bytes = MAX_UNPACKED_BYTES
-        self._files = 0
-
-    def count_file(self) -> None:
-        self._files += 1
-        if self._files > MAX_FILES_READ + 1:  # the archive itself is one
-            raise FileTooLargeError(
-                f"The archive holds over {MAX_FILES_READ} data files. Name one in sheet."
-            )
-
-    def spend(self, size_bytes: int) -> None:
-        self.left_bytes -= size_bytes
-        if self.left_bytes < 0:
-            raise FileTooLargeError(
-                f"The file unpacks to more than {MAX_UNPACKED_BYTES >> 20} MiB, which is the "
-                "limit. Keep only the sheets, rows and columns that you need."
-            )
-
-
 def gunzip(data: bytes, allowance: Allowance) -> bytes:
     """What a gzip file holds."""
     with _unpacking(), gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-        content = file.read(allowance.left_bytes + 1)
-    allowance.spend(len(content))
+        content = file.read(int(allowance.unpacked_bytes.left) + 1)
+    allowance.unpacked_bytes.spend(len(content))
     return content
 
 
@@ -78,7 +56,7 @@ class Archive:
     def read(self, names: list[str]) -> Iterator[tuple[str, bytes]]:
         """These members. Their stated sizes are checked first, and no more is unpacked."""
         members = [self._zip.getinfo(name) for name in names]
-        self._allowance.spend(sum(member.file_size for member in members))
+        self._allowance.unpacked_bytes.spend(sum(member.file_size for member in members))
         for member in members:
             if member.flag_bits & 1:
                 raise SiteFileError("The archive has a password. Unpack it, and send the file.")

@@ -3,10 +3,12 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
+from fdcell.site_files.formats.allowance import Allowance
 from fdcell.site_files.formats.headers import HEAD_ROWS, names_position, table_of
+from fdcell.site_files.formats.text import Text
 from fdcell.site_files.options import ImportOptions
 from fdcell.site_files.refusals import SiteFileError
 from fdcell.site_files.table import MAX_COLUMNS, FileRow, FileTable
@@ -23,16 +25,24 @@ _STATED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _DECIMAL = re.compile(r"\d[.,]\d{3}")
 
 
-def _lines(text: str, delimiter: str) -> Iterator[str]:
-    for line in _LINE.finditer(text):
-        if line.end() - line.start() > _MAX_LINE_CHARS:
-            raise SiteFileError(f"The file has a line of over {_MAX_LINE_CHARS:,} characters.")
-        yield line[0].strip() if delimiter == " " else line[0]
+def _lines(pieces: Iterable[str], delimiter: str) -> Iterator[str]:
+    rest = ""
+    for piece in chain(filter(None, pieces), [""]):
+        text = rest + piece
+        last = len(text.rstrip("\r\n"))  # the last line, or its ending, may go on in the next piece
+        end = max(text.rfind(mark, 0, last) for mark in "\r\n") + 1 if piece else len(text)
+        rest = text[end:]
+        if len(rest) > _MAX_LINE_CHARS:
+            raise SiteFileError(
+                f"The file has a line of over {_MAX_LINE_CHARS:,} characters. Remove or shorten it."
+            )
+        for line in _LINE.finditer(text, 0, end):
+            yield line[0].strip() if delimiter == " " else line[0]
 
 
 def _fit(head: str, delimiter: str, options: ImportOptions) -> tuple[bool, bool, int]:
     """Whether it splits the header into known names, and how evenly it splits the rows."""
-    reader = csv.reader(_lines(head, delimiter), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines([head], delimiter), delimiter=delimiter, skipinitialspace=True)
     rows = [row[:MAX_COLUMNS] for row in islice(reader, HEAD_ROWS)]
     widths = Counter(len(row) for row in rows if len(row) > 1)
     width, count = widths.most_common(1)[0] if widths else (0, 0)
@@ -51,15 +61,25 @@ def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
     )
 
 
-def _grid(text: str, delimiter: str) -> Iterator[list[str]]:
-    reader = csv.reader(_lines(text, delimiter), delimiter=delimiter, skipinitialspace=True)
-    line = width = 0
+def _grid(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:
+    line = width = row_chars = 0
+
+    def bounded() -> Iterator[str]:
+        """Quotes can join any number of lines into one row."""
+        nonlocal row_chars
+        for text in lines:
+            if row_chars > _MAX_LINE_CHARS:
+                raise csv.Error
+            row_chars += len(text)
+            yield text
+
+    reader = csv.reader(bounded(), delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
             spans_lines = reader.line_num > line + 1
             if spans_lines and any(_swallows_rows(cell, delimiter, width) for cell in row):
                 break
-            line, width = reader.line_num, max(width, len(row))
+            line, width, row_chars = reader.line_num, max(width, len(row)), 0
             yield row
         else:
             return
@@ -71,12 +91,12 @@ def _grid(text: str, delimiter: str) -> Iterator[list[str]]:
     )
 
 
-def read_delimited(text: str, options: ImportOptions) -> FileTable:
+def read_delimited(text: Text, options: ImportOptions, allowance: Allowance) -> FileTable:
     """The table in this text, whose delimiter is stated in a `sep=` line or told from its rows."""
     csv.field_size_limit(max(csv.field_size_limit(), _MAX_LINE_CHARS))  # outlines in WKT are long
-    stated = _STATED.match(text)
+    stated, pieces = _STATED.match(text.head), text.pieces()
     if stated and stated[1] not in '"\r':
-        delimiter, text = stated[1], text[stated.end() :]
+        delimiter, pieces = stated[1], chain([next(pieces)[stated.end() :]], pieces)
     else:
-        delimiter = max(_DELIMITERS + " ", key=lambda d: _fit(text[:_HEAD_CHARS], d, options))
-    return table_of(_grid(text, delimiter), "csv", options)
+        delimiter = max(_DELIMITERS + " ", key=lambda d: _fit(text.head[:_HEAD_CHARS], d, options))
+    return table_of(_grid(_lines(pieces, delimiter), delimiter), "csv", options, allowance)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice, pairwise
 
+from fdcell.site_files.formats.allowance import Allowance
 from fdcell.site_files.names import meaning_of, part_named, suggests_position, words_of
 from fdcell.site_files.options import ImportOptions
 from fdcell.site_files.positions import notation
@@ -17,6 +18,8 @@ HEAD_ROWS = 100
 
 _PAIRS = ({"latitude", "longitude"}, {"x", "y"}, {"easting", "northing"})
 _COORDINATE = re.compile(r"\s*[-−+(]?\d+[.,]\d{3}|POINT ?\(")
+_MEASURE = re.compile(r"(?i)[\s(NSEWO]*+[-−+]?[.,]?\d[-−+\d\s.,;:°º'\"′″’NSEWOM)]*+")
+"""A number, an angle or a pair of them, however few its decimals."""
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|totale|totaal|sum|summe|suma|gesamt|razem|average):?")
 _OWN_COLUMNS = {"id", "nearest_id", "nearest_distance_m"}
 
@@ -40,9 +43,25 @@ def names_position(row: FileRow, options: ImportOptions) -> bool:
     return any(pair <= roles for pair in _PAIRS)
 
 
+def _is_like(row: FileRow, below: FileRow) -> bool:
+    """Whether it has a position's worth of numbers, and no word above a number of the next row."""
+    numbers = [cell for cell in row.cells if _MEASURE.fullmatch(cell)]
+    has_heading = any(
+        _MEASURE.fullmatch(below.cell(column)) and not re.search(r"\d", cell)
+        for column, cell in enumerate(row.cells)
+        if column and not notation.is_blank(cell)
+    )
+    return not has_heading and (len(numbers) > 1 or any(map(notation.point, numbers)))
+
+
 def _header_index(head: Sequence[FileRow], options: ImportOptions) -> int | None:
-    data_from = next((i for i, row in enumerate(head) if _is_data(row)), len(head))
-    named = [i for i, row in enumerate(head) if names_position(row, options)]
+    usual = Counter(map(_filled, head)).most_common(1)[0][0]
+    are_data = [
+        _is_data(row) or (_filled(row) >= usual and _is_like(row, below))
+        for row, below in pairwise([*head, FileRow(0, [])])
+    ]
+    data_from = [*are_data, True].index(True)
+    named = [i for i, row in enumerate(head) if not are_data[i] and names_position(row, options)]
     if named:  # a title may name coordinates too, but it has fewer cells
         above = [i for i in named if i < data_from] or named[:1]
         return max(above, key=lambda i: _filled(head[i]))
@@ -52,7 +71,6 @@ def _header_index(head: Sequence[FileRow], options: ImportOptions) -> int | None
             for column, name in enumerate(row.cells)
         ):
             return index
-    usual = Counter(map(_filled, head)).most_common(1)[0][0]
     return next((i for i, row in enumerate(head[:data_from]) if _filled(row) >= usual), None)
 
 
@@ -102,10 +120,14 @@ def _filled_rows(grid: Iterator[list[str]]) -> Iterator[FileRow]:
             yield FileRow(number, row[:MAX_COLUMNS])
 
 
-def table_of(grid: Iterator[list[str]], format_: Format, options: ImportOptions) -> FileTable:
+def table_of(
+    grid: Iterator[list[str]], format_: Format, options: ImportOptions, allowance: Allowance
+) -> FileTable:
     """The table in these rows. Without a header, its columns are numbered."""
     rows = _filled_rows(grid)
     head = list(islice(rows, HEAD_ROWS))
+    allowance.sheets.spend()
+    allowance.head_cells.spend(sum(map(_filled, head)))
     if not head:
         return FileTable(format_, [], iter(()))
     widest = max(len(row.cells) for row in head)

@@ -1,0 +1,1 @@
+"""GeoJSON, and the other JSON that portals and programs export."""
