@@ -2,18 +2,19 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from fdcell.site_files.options import edges_of
-from fdcell.site_files.records import Record
 from fdcell.site_files.refusals import SiteFileError, Suggestion, doubt, listed, quoted
 from fdcell.site_files.table import FileRow, FileTable
 
 _MAX_VALUES_COUNTED = 1000
+_MAX_VALUE_CHARS = 2000
 _VALUES_SHOWN = 8
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
+    """A value as `where` compares it."""
     return unicodedata.normalize("NFKC", " ".join(text.split())).casefold()
 
 
@@ -24,23 +25,26 @@ class RowFilter:
         self.left_out = 0
         self._names, self._conditions = table.columns, conditions
         self._wanted: dict[int, set[str]] = {}
-        for condition in conditions:
+        for given in conditions:
+            is_quoted = given[0] == given[-1] == '"'  # as a note writes it
+            condition = given[1:-1] if is_quoted else given
             name = next((c for c in table.columns if condition.startswith(f"{c}=")), None)
             name = name or condition.partition("=")[0]
             values = self._wanted.setdefault(table.column(name, "where"), set())
-            values.add(_folded(condition[len(name) + 1 :]))
+            values.add(folded(condition[len(name) + 1 :]))
         self._seen: dict[int, Counter[str]] = {column: Counter() for column in self._wanted}
+        self.columns = set(self._wanted)
 
     def apply(self, rows: Iterator[FileRow]) -> Iterator[FileRow]:
         """The rows that match, and those whose cells can't be trusted to say."""
         for row in rows:
-            if row.fault or all(_folded(row.cell(c)) in v for c, v in self._wanted.items()):
+            if row.fault or all(folded(row.cell(c)) in v for c, v in self._wanted.items()):
                 yield row
                 continue
             self.left_out += 1
             for column, seen in self._seen.items():
                 if len(seen) < _MAX_VALUES_COUNTED:
-                    seen[row.cell(column).strip()] += 1
+                    seen[row.cell(column).strip()[:_MAX_VALUE_CHARS]] += 1
 
     def nothing_matches(self) -> SiteFileError:
         """The error that lists what the columns do hold."""
@@ -64,8 +68,8 @@ class RowFilter:
         return error
 
 
-def within(records: list[Record], bbox: str) -> list[Record]:
-    """The records inside the box, which may cross longitude 180."""
+def inside(bbox: str) -> Callable[[float, float], bool]:
+    """The test of a longitude and a latitude against the box, which may cross longitude 180."""
     west, south, east, north = edges_of(bbox)
     width = east - west + 360 * (east < west)
-    return [r for r in records if south <= r.north <= north and (r.east - west) % 360 <= width]
+    return lambda x, y: south <= y <= north and (x - west) % 360 <= width

@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Role = Literal["latitude", "longitude", "x", "y", "easting", "northing"]
 Part = Literal["degrees", "minutes", "seconds", "hemisphere"]
+Grouping = Literal["operator", "floor", "level", "datum"]
+"""What a column sorts rows by. A level is a height in metres, from which floors follow."""
 
 _UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae"})
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
@@ -91,6 +94,35 @@ _ID = _vocabulary(
 _NAME = _vocabulary("name nom nombre nome naam navn namn nimi nazwa název label title название")
 _LINKING_WORDS = _vocabulary("of the de du des del della do da la der")
 _ROW_NUMBERS = _vocabulary("objectid fid gid uid uuid globalid cell cellid cid")
+_ZONE = _vocabulary("zone zona zon huso fuso fuseau utm utmzone")
+_GROUPINGS: dict[Grouping, frozenset[str]] = {
+    "operator": _vocabulary(
+        "operator operators operatorname operatora opérateur operador operadora operatore op "
+        "operatör betreiber netzbetreiber exploitant prestadora carrier provider licensee mno mnc "
+        "plmn adm"
+    ),
+    "floor": _vocabulary(
+        "floor storey étage geschoss stockwerk piso planta piętro verdieping våning этаж"
+    ),
+    "level": _vocabulary("z"),
+    "datum": _vocabulary("datum crs srs srid epsg"),
+}
+_FLOORS_ON_A_PLAN = _vocabulary("level lvl story niveau nivel ebene piano")
+_QUALIFIERS = _vocabulary(
+    "m lb mobile network short commercial building level horizontal geodetic map coord"
+).union(_ID, _NAME, _SITE, _LINKING_WORDS)
+"""Words that leave a grouping's meaning as it is. "Floor area" and "Operator phone" have others."""
+_RADIO = {
+    "azimuths_deg": _vocabulary(
+        "azimuth azimuths azimut azimute acimut azymut azi az bearing hauptstrahlrichtung"
+    ),
+    "bs_power_dbm": _vocabulary(
+        "power pwr txpower txpwr eirp erp puissance leistung sendeleistung potencia potenza moc"
+    ),
+    "bs_height_m": _vocabulary(
+        "height hgt agl hauteur höhe hoehe antennenhöhe montagehöhe altura altezza hoogte wysokość"
+    ),
+}
 
 
 class Meaning(NamedTuple):
@@ -195,3 +227,26 @@ def name_rank(name: str) -> int | None:
     if letters in _NAME:
         return 2 if letters in ("label", "title") else 1
     return None
+
+
+def names_a_zone(name: str) -> bool:
+    """Whether it may stand for a UTM zone. "Time zone" does not."""
+    words = {w for w in words_of(name) if not _GEOGRAPHIC.match(w) or w in _ZONE}
+    return bool(words & _ZONE) and words <= _ZONE | _ID | {"grid", "mga"}
+
+
+def grouping_of(name: str, names: Sequence[str], *, on_earth: bool) -> Grouping | None:
+    """What a column of this name sorts rows by, in a table with these `names`."""
+    words = set(words_of(name))
+    if words == {"net"} and any(words_of(other) == ("mcc",) for other in names):  # OpenCelliD
+        return "operator"
+    for grouping, known in _GROUPINGS.items():
+        keys = known | _FLOORS_ON_A_PLAN if grouping == "floor" and not on_earth else known
+        if words & keys and words <= keys | _QUALIFIERS:
+            return grouping
+    return None
+
+
+def radio_field_suggested(name: str) -> str | None:
+    """The field of a site that a column of this name may hold."""
+    return next((field for field, known in _RADIO.items() if known & {*words_of(name)}), None)

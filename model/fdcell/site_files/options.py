@@ -1,6 +1,8 @@
 """What the caller says about a file, where the file itself leaves doubt."""
 
+import codecs
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -11,6 +13,8 @@ LOCAL = "local"
 """The `crs` of a floor plan."""
 
 _Text = Annotated[str, Field(max_length=2000)]
+_NOT_CHARACTER_SETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "charmap")
+"""Python lists these as text encodings, but no file is saved in them."""
 
 
 def edges_of(bbox: str) -> tuple[float, float, float, float]:
@@ -36,8 +40,16 @@ class ImportOptions(Input):
     """The column that identifies each site."""
     name_column: _Text | None = None
     """The column of the names that go beside the ids."""
+    height_column: _Text | None = None
+    """The column of antenna heights above the ground: in metres, unless its name says feet."""
+    azimuth_column: _Text | None = None
+    """The column of azimuths, in degrees. Rows that are merged into one site give its sectors."""
+    power_column: _Text | None = None
+    """The column of transmit powers: in dBm, unless its name says W, mW, kW or dBW."""
     sheet: _Text | None = None
-    """The sheet of a workbook, or the file in an archive."""
+    """The sheet of a workbook, the file in an archive, a layer, or one of several lists in JSON."""
+    encoding: _Text | None = None
+    """The encoding of the file's text, such as `cp1250` or `shift_jis`."""
     crs: _Text | None = None
     """The coordinate system, such as `EPSG:2154`; `local` for metres on a floor plan."""
     where: Annotated[list[_Text], Field(max_length=100)] = Field(default_factory=list)
@@ -51,6 +63,21 @@ class ImportOptions(Input):
     @classmethod
     def _blank_is_absent(cls, value: object) -> object:
         return None if isinstance(value, str) and not value.strip() else value
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_a_character_set(cls, name: str | None) -> str | None:
+        if name is None or not name.strip():
+            return None
+        with suppress(LookupError, ValueError):
+            codec = codecs.lookup(name.strip()).name
+            if codec not in _NOT_CHARACTER_SETS and "a".encode(codec):
+                return codec
+        reject(
+            (),
+            "encoding must name a text encoding, such as utf-8, cp1250 or shift_jis; got "
+            f"{shown(name)}.",
+        )
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -1,17 +1,13 @@
-"""What follows from where the rows lie: which are one site, their bounds, and which are strays."""
-
-import math
-from collections import defaultdict
-from itertools import product
+"""What follows from where the sites lie: their bounds, and which are strays."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from fdcell.inputs.site import MAX_SITES, OVERRIDES, SAME_SITE_M
 from fdcell.results.answers import Note
 from fdcell.site_files.positions.systems import place_name
 from fdcell.site_files.records import Record
 from fdcell.site_files.results import SiteBounds
+from fdcell.site_files.skipped import RowNumbers
 
 _EQUATOR_RADIUS_M = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
@@ -21,12 +17,15 @@ _STRAY_RATIO = 20
 name a country's islands; more would miss a lost minus sign."""
 _CORE_SHARE = 0.9
 """The nine sites in ten. With more, a few strays would hide each other."""
-_ROWS_NAMED = 5
+_LEAST_CORE = 3
+"""So many sites make a group that others can be far from."""
+_MIRROR_RATIO, _MIRROR_M = 4, 10_000
+"""A site this many times as far out as the median one is a stray if its mirror image is at most
+half that far out, or within `_MIRROR_M` of the middle."""
 
 
-def _points_m(records: list[Record], *, on_earth: bool) -> NDArray[np.float64]:
-    """(records, 3), from the Earth's centre or the plan's origin."""
-    east, north = np.array([r.east for r in records]), np.array([r.north for r in records])
+def points_m(east: ArrayLike, north: ArrayLike, on_earth: bool = True) -> NDArray[np.float64]:
+    """(positions, 3), from the Earth's centre or the plan's origin."""
     if not on_earth:
         return np.column_stack([east, north, np.zeros_like(east)])
     longitude, latitude = np.radians(east), np.radians(north)
@@ -36,64 +35,49 @@ def _points_m(records: list[Record], *, on_earth: bool) -> NDArray[np.float64]:
     return np.column_stack([ring_m * np.cos(longitude), ring_m * np.sin(longitude), height_m])
 
 
-def _rows(numbers: list[int]) -> str:
-    more = f" and {len(numbers) - _ROWS_NAMED:,} more" if len(numbers) > _ROWS_NAMED else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_ROWS_NAMED]))}{more}"
-
-
-def merge(records: list[Record], *, on_earth: bool) -> tuple[list[Record], list[Note]]:
-    """The records not within `SAME_SITE_M` of an earlier kept one. It stops past `MAX_SITES`."""
-    kept: list[Record] = []
-    boxes: defaultdict[tuple[int, ...], list[tuple[list[float], Record]]] = defaultdict(list)
-    known: dict[tuple[float, float], Record] = {}
-    differing = []
-    for record, row in zip(records, _points_m(records, on_earth=on_earth), strict=True):
-        site = known.get((record.east, record.north))
-        if site is None:
-            point = row.tolist()
-            scaled = [value / (2 * SAME_SITE_M) for value in point]  # so 8 boxes hold all in reach
-            around = product(*((math.floor(v - 0.5), math.floor(v + 0.5)) for v in scaled))
-            near = (entry for box in around for entry in boxes.get(box, ()))
-            site = next((r for p, r in near if math.dist(p, point) < SAME_SITE_M), record)
-            known[record.east, record.north] = site
-            if site is record:
-                boxes[tuple(map(math.floor, scaled))].append((point, record))
-                kept.append(record)
-                if len(kept) > MAX_SITES:
-                    break
-        if site.overrides != record.overrides:
-            differing.append(record.row)
-    message = (
-        f"A merged site keeps the {' and '.join(OVERRIDES)} of its first row, so other values in "
-        f"{_rows(differing)} were not used."
-    )
-    return kept, [Note(code="merged_values_differ", message=message)] if differing else []
-
-
-def bounds_of(records: list[Record]) -> SiteBounds:
-    """The narrowest box around them."""
-    longitudes = np.sort([r.east - 360 * (r.east > 180) for r in records])
-    latitudes = [record.north for record in records]
+def bounds_of(east: ArrayLike, north: ArrayLike) -> SiteBounds:
+    """The narrowest box around these longitudes and latitudes."""
+    longitudes, latitudes = np.asarray(east), np.asarray(north)
+    longitudes = np.sort(longitudes - 360 * (longitudes > 180))
     gaps = np.diff(longitudes, prepend=longitudes[-1] - 360)
     widest = int(np.argmax(gaps))
     return SiteBounds(
-        south=min(latitudes),
+        south=float(latitudes.min()),
         west=float(longitudes[widest]),
-        north=max(latitudes),
+        north=float(latitudes.max()),
         east=float(longitudes[widest - 1]),
     )
 
 
+def _are_strays(east: NDArray[np.float64], north: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """A few far sites, a group of up to half beyond a wide gap, and mirror images of the rest."""
+    points = points_m(east, north)
+    out_m = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    few = out_m > _STRAY_RATIO * np.quantile(out_m, _CORE_SHARE, method="lower")
+    few &= out_m > _STRAY_M
+    middle = points[np.argmin(out_m)]  # a site, since the median of two groups is in neither
+    out_m = np.linalg.norm(points - middle, axis=1)
+    half = (len(points) - 1) // 2
+    outer_m = np.sort(out_m)[max(half, _LEAST_CORE - 1) :]
+    past_gaps_m = outer_m[1:][outer_m[1:] > np.maximum(_STRAY_M, _STRAY_RATIO * outer_m[:-1])]
+    group = out_m >= past_gaps_m.min(initial=np.inf)
+    far_m = _MIRROR_RATIO * np.sort(out_m)[half]
+    mirrors = [points_m(*image) for image in ((north, east), (-east, north), (east, -north))]
+    mirror_m = np.linalg.norm(np.array(mirrors) - middle, axis=2).min(axis=0)
+    mirrored = (out_m > max(_STRAY_M, far_m)) & (mirror_m < max(_MIRROR_M, far_m / 2))
+    return np.asarray(few | group | mirrored)
+
+
 def position_notes(records: list[Record]) -> list[Note]:
     """Signs that positions on the Earth are not what was meant."""
-    notes = []
-    points_m = _points_m(records, on_earth=True)
-    out_m = np.linalg.norm(points_m - np.median(points_m, axis=0), axis=1)
-    limit_m = max(_STRAY_M, _STRAY_RATIO * float(np.quantile(out_m, _CORE_SHARE, method="lower")))
-    strays = [records[index] for index in np.flatnonzero(out_m > limit_m)]
+    notes, rows = [], RowNumbers()
+    east, north = np.array([(record.east, record.north) for record in records]).T
+    strays = [records[index] for index in np.flatnonzero(_are_strays(east, north))]
+    for stray in strays:
+        rows.add(stray.row)
     if strays:
         message = (
-            f"Far from the other sites, but kept: {_rows([r.row for r in strays])}, such as at "
+            f"Far from the other sites, but kept: {rows}, such as at "
             f"{place_name(strays[0].east, strays[0].north)}. Check for a lost sign or swapped "
             "coordinates, or give bbox."
         )

@@ -1,45 +1,39 @@
 """From a file to its sites."""
 
 import os
-from collections.abc import Iterable, Sequence
+from array import array
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
-from fdcell.inputs.site import MAX_SITES, OVERRIDES, Site
+from fdcell.inputs.site import MAX_SITES, Site
 from fdcell.results.answers import Note
-from fdcell.site_files.filters import RowFilter, within
+from fdcell.site_files.filters import RowFilter, inside
 from fdcell.site_files.formats.archives import MAX_UNPACKED_BYTES
 from fdcell.site_files.formats.detection import tables_in
+from fdcell.site_files.merging import Merger
 from fdcell.site_files.options import LOCAL, ImportOptions
-from fdcell.site_files.places import bounds_of, merge, position_notes
+from fdcell.site_files.places import bounds_of, position_notes
 from fdcell.site_files.positions.candidates import Candidate, candidates_in
 from fdcell.site_files.positions.choosing import POSITION_PARAMETERS, choose_columns
+from fdcell.site_files.positions.converting import Converter
+from fdcell.site_files.positions.datums import datum_notes
 from fdcell.site_files.positions.framing import Frame, frame_of
+from fdcell.site_files.positions.outside_files import check_names_no_file
+from fdcell.site_files.positions.zones import zone_column
 from fdcell.site_files.records import Record, RecordReader
 from fdcell.site_files.refusals import SiteFileError, Suggestion, doubt, listed, quoted
-from fdcell.site_files.results import SiteImport, SkippedRow
-from fdcell.site_files.table import SAMPLE_ROWS, FileRow, FileTable
+from fdcell.site_files.results import SiteBounds, SiteImport
+from fdcell.site_files.skipped import Skipped
+from fdcell.site_files.table import FileRow, FileTable
 
-MAX_SKIPPED_LISTED = 10_000
 _MAX_UNPLACED_ROWS = 100_000
-"""How far down the first position may be. These rows are held in memory at once."""
+"""How far down the first position may be. Only the position cells of these rows are held."""
+_BATCH_ROWS = 10_000
+"""How many rows are converted and merged at once. Only the sites outlive their batch."""
 _SHEETS_SUGGESTED, _COLUMNS_NAMED, _FAULTS_NAMED = 20, 4, 3
 """How much is said about the sheets of a file. More makes a message harder to read."""
-
-
-class _Skipped:
-    def __init__(self) -> None:
-        self.count = 0
-        self.rows: list[SkippedRow] = []
-
-    def add(self, row: int, reason: str) -> None:
-        self.count += 1
-        if self.count <= MAX_SKIPPED_LISTED:
-            self.rows.append(SkippedRow(row=row, reason=reason))
-
-    def notes(self) -> list[Note]:
-        message = f"{self.count:,} rows were skipped. The first {len(self.rows):,} are listed."
-        return [Note(code="many_skipped", message=message)] if self.count > len(self.rows) else []
 
 
 def _has_positions(table: FileTable, options: ImportOptions) -> bool:
@@ -93,77 +87,128 @@ def _choose_sheet(tables: list[FileTable], options: ImportOptions) -> FileTable:
     return likely[0]
 
 
-def _later_sample(table: FileTable, candidate: Candidate) -> list[FileRow]:
-    """For a list that is sorted with its unplaced sites first."""
-    rows = table.sample(_MAX_UNPLACED_ROWS)
-    placed = [rows[i] for i in candidate.values(rows) if not rows[i].fault][:SAMPLE_ROWS]
-    if not placed and len(rows) == _MAX_UNPLACED_ROWS:
-        raise doubt(
-            f"The first {len(rows):,} rows have no position in {listed(candidate.names)}. Name "
-            "other columns, or remove those rows.",
-            POSITION_PARAMETERS,
-        )
-    return placed
+def _later_sample(table: FileTable, candidates: list[Candidate]) -> list[FileRow]:
+    """The rows from the first position on, for a list that has its unplaced sites first."""
+    columns = sorted({column for candidate in candidates for column in candidate.columns})
+    unplaced: list[FileRow] = []
+    sample: list[FileRow] = []
+    for row in table.rows:
+        if not row.fault and any(candidate.values([row]) for candidate in candidates):
+            table.rows = chain([row], table.rows)
+            sample = [each for each in table.sample() if not each.fault]
+            break
+        unplaced.append(row._replace(cells=[row.cell(column) for column in columns]))
+        if len(unplaced) == _MAX_UNPLACED_ROWS:
+            raise doubt(
+                f"The first {len(unplaced):,} rows have no position in "
+                f"{listed(candidates[0].names)}. Name other columns, or remove those rows.",
+                POSITION_PARAMETERS,
+            )
+
+    def widened(row: FileRow) -> FileRow:
+        cells = [""] * (columns[-1] + 1)
+        for column, cell in zip(columns, row.cells, strict=True):
+            cells[column] = cell
+        return row._replace(cells=cells)
+
+    table.rows = chain(map(widened, unplaced), table.rows)
+    return sample
 
 
-def _records(rows: Iterable[FileRow], reader: RecordReader, skipped: _Skipped) -> list[Record]:
+def _framed(
+    table: FileTable, options: ImportOptions, sample: list[FileRow], *, is_trusted: bool
+) -> tuple[Frame, list[FileRow], list[Note]]:
+    """How to read the positions, and the rows that this was judged on."""
+    crs = LOCAL if (options.crs or "").strip().lower() == LOCAL else options.crs
+    trial, notes = choose_columns(table, options, sample, crs)
+    if not (trial.values or table.is_own or crs == LOCAL):  # in those, 0, 0 is a position
+        others = [] if any(options.position_columns) else candidates_in(table, sample)
+        if later := _later_sample(table, list(dict.fromkeys([trial.candidate, *others]))):
+            sample = later
+            trial, notes = choose_columns(table, options, sample, crs)
+    if trial.candidate.crs and not (crs or is_trusted):
+        check_names_no_file(trial.candidate.crs)
+    zones, is_named = zone_column(table, sample), all(options.position_columns)
+    return frame_of(trial, sample, crs, zones, is_named=is_named), sample, notes
+
+
+def _batches(table: FileTable, reader: RecordReader, skipped: Skipped) -> Iterator[list[Record]]:
     records = []
-    for row in rows:
+    for row in table.rows:
         try:
             records.append(reader.read(row))
         except ValueError as reason:
             skipped.add(row.number, str(reason))
-    return records
+        if len(records) == _BATCH_ROWS:
+            yield records
+            records = []
+    yield records
 
 
-def _on_wgs84(records: list[Record], frame: Frame, skipped: _Skipped) -> list[Record]:
-    if frame.system is None or not records:
-        return records
-    east, north = frame.system.to_degrees((r.east for r in records), (r.north for r in records))
-    placed = []
-    for record, longitude, latitude in zip(records, east.tolist(), north.tolist(), strict=True):
-        if abs(latitude) <= 90 and -180 <= longitude <= 360:
-            placed.append(record._replace(east=longitude, north=latitude))
-        else:
-            skipped.add(record.row, f"Its position is nowhere on Earth in {frame.crs}.")
-    return placed
+def _bbox_on_a_plan() -> SiteFileError:
+    return doubt(
+        "",
+        ["bbox"],
+        for_query="bbox is in degrees, but this is a floor plan. Use where instead.",
+        for_form="The area is in degrees, but this is a floor plan. Filter by column instead.",
+    )
 
 
-def _in_bbox(records: list[Record], bbox: str, *, on_earth: bool) -> list[Record]:
-    if not on_earth:
-        raise doubt(
-            "",
-            ["bbox"],
-            for_query="bbox is in degrees, but this is a floor plan. Use where instead.",
-            for_form="The area is in degrees, but this is a floor plan. Filter by column instead.",
-        )
-    inside = within(records, bbox)
-    if not inside:
-        box = bounds_of(records)
-        hint = (
-            "whose order is west,south,east,north. The file's sites are within "
-            f"{box.west:.4f},{box.south:.4f},{box.east:.4f},{box.north:.4f}."
-        )
-        raise doubt(
-            "",
-            ["bbox"],
-            for_query=f"No site is inside bbox, {hint}",
-            for_form=f"No site is inside the area, {hint}",
-        )
-    return inside
+def _none_in_bbox(box: SiteBounds) -> SiteFileError:
+    hint = (
+        "whose order is west,south,east,north. The file's sites are within "
+        f"{box.west:.4f},{box.south:.4f},{box.east:.4f},{box.north:.4f}."
+    )
+    return doubt(
+        "",
+        ["bbox"],
+        for_query=f"No site is inside bbox, {hint}",
+        for_form=f"No site is inside the area, {hint}",
+    )
 
 
-def _site(record: Record, *, on_earth: bool, is_own: bool) -> Site:
+def _too_many_sites() -> SiteFileError:
+    return doubt(
+        f"The file has more than {MAX_SITES:,} sites, which is the limit.",
+        ["where", "bbox"],
+        for_query="Keep one operator with where=column=value, or one area with "
+        "bbox=west,south,east,north.",
+        for_form="Keep one operator with a filter, or one area.",
+    )
+
+
+def _gather(
+    batches: Iterator[list[Record]], bbox: str | None, merger: Merger, reader: RecordReader
+) -> tuple[int, int]:
+    """Gives `merger` the records inside `bbox`. Returns how many were inside, and outside."""
+    is_inside = inside(bbox) if bbox else lambda _east, _north: True
+    wanted, east, north = 0, array("d"), array("d")
+    for batch in batches:
+        east.extend(record.east for record in batch)
+        north.extend(record.north for record in batch)
+        for record, site in merger.add([r for r in batch if is_inside(r.east, r.north)]):
+            reader.mixtures.count(record.labels, site.labels)
+            wanted += 1
+        if len(merger.sites) > MAX_SITES:
+            raise _too_many_sites()
+    if east and not wanted:
+        raise _none_in_bbox(bounds_of(east, north))
+    return wanted, len(east) - wanted
+
+
+def _site(record: Record, merger: Merger, *, on_earth: bool, is_own: bool) -> Site:
     position = {"x_m": record.east, "y_m": record.north}
     if on_earth:
         wraps = record.east > 180 and not is_own
         longitude = round(record.east - 360, 12) if wraps else record.east
         position = {"latitude": record.north, "longitude": longitude}
-    overrides = dict(zip(OVERRIDES, record.overrides, strict=True))
-    return Site.model_validate({"id": record.id, "name": record.name, **position, **overrides})
+    values = merger.values(record)
+    return Site.model_validate({"id": record.id, "name": record.name, **position, **values})
 
 
-def _import_table(table: FileTable, options: ImportOptions, sheets: list[str]) -> SiteImport:
+def _import_table(
+    table: FileTable, options: ImportOptions, sheets: list[str], *, is_trusted: bool
+) -> SiteImport:
     if table.fault:
         raise SiteFileError(table.fault)
     row_filter = RowFilter(table, options.where)
@@ -174,59 +219,60 @@ def _import_table(table: FileTable, options: ImportOptions, sheets: list[str]) -
         raise row_filter.nothing_matches()
     if not first_rows:
         raise SiteFileError("The file has no rows of sites. Send one with a row for each site.")
-    crs = LOCAL if (options.crs or "").strip().lower() == LOCAL else options.crs
-    trial, notes = choose_columns(table, options, sample, crs)
-    if not trial.values and len(first_rows) == SAMPLE_ROWS:
-        sample = _later_sample(table, trial.candidate)
-        trial, notes = choose_columns(table, options, sample, crs)
-    frame = frame_of(trial, sample, crs, is_named=all(options.position_columns))
-    reader, skipped = RecordReader(table, frame, options, sample), _Skipped()
-    usable = _on_wgs84(_records(table.rows, reader, skipped), frame, skipped)
-    if not usable:
+    frame, sample, notes = _framed(table, options, sample, is_trusted=is_trusted)
+    on_earth = frame.crs != LOCAL
+    if options.bbox and not on_earth:
+        raise _bbox_on_a_plan()
+    reader, skipped = RecordReader(table, frame, options, sample), Skipped()
+    converter = Converter(frame, skipped)
+    merger = Merger(list(reader.radio.used), on_earth=on_earth, merges=not table.is_own)
+    batches = map(converter.on_wgs84, _batches(table, reader, skipped))
+    wanted, outside = _gather(batches, options.bbox, merger, reader)
+    kept = merger.sites
+    if not kept:
         first = skipped.rows[0]
         raise doubt(
             f"No row can be used, with positions from {listed(frame.candidate.names)}. Row "
             f"{first.row}: {first.reason}",
             POSITION_PARAMETERS,
         )
-    on_earth = frame.crs != LOCAL
-    wanted = _in_bbox(usable, options.bbox, on_earth=on_earth) if options.bbox else usable
-    kept, merge_notes = (wanted, []) if table.is_own else merge(wanted, on_earth=on_earth)
-    if len(kept) > MAX_SITES:
-        raise doubt(
-            f"The file has more than {MAX_SITES:,} sites, which is the limit.",
-            ["where", "bbox"],
-            for_query="Keep one operator with where=column=value, or one area with "
-            "bbox=west,south,east,north.",
-            for_form="Keep one operator with a filter, or one area.",
-        )
-    notes += [*table.notes, *frame.notes, *reader.notes, *merge_notes, *skipped.notes()]
+    notes += [*table.notes, *frame.notes, *converter.notes(), *reader.notes]
+    notes += [*reader.mixtures.notes(row_filter.columns), *reader.radio.notes()]
+    notes += [*merger.notes(), *skipped.notes()]
+    if on_earth and not table.is_own:
+        notes += datum_notes(frame.candidate.names, reader.mixtures.datums(), frame.system)
+        notes += position_notes(kept)
     return SiteImport(
-        sites=[_site(record, on_earth=on_earth, is_own=table.is_own) for record in kept],
+        sites=[_site(record, merger, on_earth=on_earth, is_own=table.is_own) for record in kept],
         skipped=sorted(skipped.rows, key=lambda skip: skip.row),
-        merged=len(wanted) - len(kept),
-        filtered=row_filter.left_out + len(usable) - len(wanted),
-        rows_read=row_filter.left_out + skipped.count + len(usable),
-        bounds=bounds_of(kept) if on_earth else None,
+        merged=wanted - len(kept),
+        filtered=row_filter.left_out + outside,
+        rows_read=row_filter.left_out + skipped.count + wanted + outside,
+        bounds=bounds_of([r.east for r in kept], [r.north for r in kept]) if on_earth else None,
         columns=reader.columns,
         available_columns=table.columns,
         format=table.format,
         sheets=sheets,
         sheet=table.sheet,
         crs=frame.crs,
-        notes=notes + (position_notes(kept) if on_earth and not table.is_own else []),
+        notes=notes,
     )
 
 
-def import_sites(data: bytes, options: ImportOptions) -> SiteImport:
-    """The sites in a file. An error that an option would settle lists its columns and sheets."""
+def import_sites(data: bytes, options: ImportOptions, *, is_trusted: bool = False) -> SiteImport:
+    """The sites in a file. An error that an option would settle lists its columns and sheets.
+
+    A coordinate system may name files on this computer only if the caller `is_trusted`.
+    """
+    if options.crs and not is_trusted:
+        check_names_no_file(options.crs)
     tables = tables_in(data, options)
     sheets = [table.sheet for table in tables if table.sheet is not None]
     columns: list[str] = []
     try:
         table = _choose_sheet(tables, options)
         columns = table.columns
-        return _import_table(table, options, sheets)
+        return _import_table(table, options, sheets, is_trusted=is_trusted)
     except SiteFileError as error:
         if error.choices is None:
             raise
@@ -244,12 +290,16 @@ def read_sites(
     y_column: str | None = None,
     id_column: str | None = None,
     name_column: str | None = None,
+    height_column: str | None = None,
+    azimuth_column: str | None = None,
+    power_column: str | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
     crs: str | int | None = None,
     where: str | Sequence[str] | None = None,
     bbox: str | Sequence[float] | None = None,
 ) -> SiteImport:
-    r"""The sites in a file of delimited text, xlsx, xls, ods, GeoJSON, KML or KMZ.
+    r"""The sites in delimited text, a workbook, JSON, KML, GPX, a GeoPackage or a shapefile.
 
     The format, sheet and columns are found from the content. Where the file leaves doubt, a
     `ValueError` names the option to add.
@@ -264,7 +314,14 @@ def read_sites(
         y_column: The column of northings, in the same unit.
         id_column: The column that identifies each site.
         name_column: The column of the names that go beside the ids.
-        sheet: The sheet of a workbook, or the file in an archive.
+        height_column: The column of antenna heights above the ground: in metres, unless its name
+            says feet.
+        azimuth_column: The column of azimuths, in degrees clockwise from north. Rows that are
+            merged into one site give its sectors.
+        power_column: The column of transmit powers: in dBm, unless its name says W, mW, kW or dBW.
+        sheet: The sheet of a workbook, the file in an archive, a layer, or one of several lists
+            in JSON.
+        encoding: The encoding of the file's text, such as `"cp1250"` or `"shift_jis"`.
         crs: The coordinate system, such as `"EPSG:2154"`, or `"local"` for metres on a floor plan.
         where: One or more `"column=value"`, ignoring case. A row is kept if it matches one value
             for each column named.
@@ -288,7 +345,11 @@ def read_sites(
         y_column=y_column,
         id_column=id_column,
         name_column=name_column,
+        height_column=height_column,
+        azimuth_column=azimuth_column,
+        power_column=power_column,
         sheet=sheet,
+        encoding=encoding,
         crs=None if crs is None else str(crs),
         where=[where] if isinstance(where, str) else list(where or ()),
         bbox=bbox if bbox is None or isinstance(bbox, str) else ",".join(map(str, bbox)),
@@ -299,4 +360,4 @@ def read_sites(
     data = source.read(MAX_UNPACKED_BYTES + 1) if hasattr(source, "read") else source
     if not isinstance(data, bytes | bytearray | memoryview):
         raise TypeError('source must be a path, bytes, or a file opened in binary mode ("rb").')
-    return import_sites(bytes(data), options)
+    return import_sites(bytes(data), options, is_trusted=True)

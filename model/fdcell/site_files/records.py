@@ -1,29 +1,32 @@
 """Turns one row into the values of a site."""
 
-import math
 import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from fdcell.inputs.scenario import NUMERIC_RANGES
-from fdcell.inputs.site import MAX_ID_LENGTH, OVERRIDES
+from fdcell.inputs.site import MAX_ID_LENGTH
 from fdcell.results.answers import Note
+from fdcell.site_files.mixtures import Mixtures
 from fdcell.site_files.names import id_rank, name_rank
 from fdcell.site_files.options import LOCAL, ImportOptions
 from fdcell.site_files.positions import notation
 from fdcell.site_files.positions.framing import Frame
+from fdcell.site_files.positions.systems import Zone
+from fdcell.site_files.radio import RadioColumns, Value
 from fdcell.site_files.refusals import listed, quoted
-from fdcell.site_files.table import FileRow, FileTable
+from fdcell.site_files.table import ErrorCell, FileRow, FileTable
 
 _MAX_METRES = 1e8
 _GUARDED_FORMULA = re.compile(r"'+\s*[-=+@\t\r\n＝＋－＠]")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
-_NO_OVERRIDES = (None,) * len(OVERRIDES)
 _SURE_RANK = 2
 """Names up to this rank mean a site's id, even if many rows share one."""
 _MAX_ROWS_PER_ID = 20
 """Under a less sure name, a column whose values repeat more than this is a category. A lower
 number would miss the ids of masts with a row for each antenna: test any change on such a file."""
+_SHARE_TOLD_APART = 0.8
+"""A column with a value of its own for this share of the places beats any with fewer, whatever
+their names. Less than all allows for a site that is listed at two places."""
 _OTHER_IDS_NAMED = 3
 
 
@@ -35,12 +38,16 @@ class Record(NamedTuple):
     name: str | None
     east: float
     north: float
-    overrides: tuple[float | None, ...]
+    zone: Zone | None
+    values: tuple[Value | None, ...]
+    """Its own radio values, in the order of `RadioColumns.used`."""
+    labels: tuple[str, ...]
+    """Its cells in the columns that `Mixtures` counts."""
 
 
-def _id_columns(table: FileTable, sample: Sequence[FileRow]) -> list[int]:
+def _id_columns(table: FileTable, sample: Sequence[FileRow], frame: Frame) -> list[int]:
     """The columns that may hold ids, best first."""
-    ranked = []
+    ranked, places = [], [frame.candidate.texts(row) for row in sample]
     for column, name in enumerate(table.columns):
         rank = id_rank(name)
         if rank is None:
@@ -48,7 +55,10 @@ def _id_columns(table: FileTable, sample: Sequence[FileRow]) -> list[int]:
         values = [row.cell(column) for row in sample if row.cell(column).strip()]
         varies = len(set(values)) >= min(len(sample), max(2, len(sample) / _MAX_ROWS_PER_ID))
         if values and (varies or rank <= _SURE_RANK):
-            ranked.append((len(values) < len(sample) / 2, rank, -len(set(values)), column))
+            covered = {p for p, row in zip(places, sample, strict=True) if row.cell(column).strip()}
+            is_sparse = len(values) < len(sample) / 2
+            is_shared = len(set(values)) < _SHARE_TOLD_APART * len(covered)
+            ranked.append((is_sparse, is_shared, rank, -len(set(values)), column))
     return [column for *_, column in sorted(ranked)]
 
 
@@ -71,7 +81,8 @@ class RecordReader:
         self, table: FileTable, frame: Frame, options: ImportOptions, sample: Sequence[FileRow]
     ) -> None:
         self._table, self._frame = table, frame
-        self._overrides = {name: table.find(name) for name in OVERRIDES}
+        self.radio = RadioColumns(table, options, sample)
+        self.mixtures = Mixtures(table, on_earth=frame.crs != LOCAL)
         self.notes: list[Note] = []
         found: list[int] = []
         if options.id_column:
@@ -79,7 +90,7 @@ class RecordReader:
         elif table.is_own:
             self._id = table.find("id")
         else:
-            found = _id_columns(table, sample)
+            found = _id_columns(table, sample, frame)
             self._id = found[0] if found else None
         if options.name_column:
             self._name: int | None = table.column(options.name_column, "name_column")
@@ -101,8 +112,10 @@ class RecordReader:
         used = {"x": east, "y": north}
         if self._frame.in_degrees:
             used = {"latitude": north, "longitude": east}
-        others = {"id": self._id, "name": self._name, **self._overrides}
-        return used | {role: self._table.columns[c] for role, c in others.items() if c is not None}
+        others = {"id": self._id, "name": self._name}
+        others["zone"] = self._frame.zones.column if self._frame.zones else None
+        used |= {role: self._table.columns[c] for role, c in others.items() if c is not None}
+        return used | self.radio.used
 
     def _coordinate(self, text: str, role: str) -> float:
         frame = self._frame
@@ -114,7 +127,7 @@ class RecordReader:
             elif role == "longitude":
                 value, low, high = notation.degrees(text, "EW", frame.letter_o), -180, 360
             else:
-                value = notation.number(text, is_large=frame.crs != LOCAL) * frame.unit_m
+                value = notation.number(text, thousands=frame.thousands[role == "y"]) * frame.unit_m
                 low, high = -_MAX_METRES, _MAX_METRES
         except ValueError as reason:
             raise ValueError(f"Its {role} {quoted(text)} {reason}.") from None
@@ -134,20 +147,8 @@ class RecordReader:
             raise ValueError("Its position is 0, 0, which stands for an unknown one.")
         return east, north
 
-    def _override(self, row: FileRow, name: str, column: int | None) -> float | None:
-        if column is None or notation.is_blank(text := row.cell(column)):
-            return None
-        low, high = NUMERIC_RANGES[name].low, NUMERIC_RANGES[name].high
-        try:
-            value = notation.number(text.lower(), unit=name.rpartition("_")[2])
-        except ValueError:
-            value = math.nan
-        if not low <= value <= high:
-            raise ValueError(f"Its {name} {quoted(text)} is not a number from {low:g} to {high:g}.")
-        return value
-
     def _text(self, row: FileRow, column: int | None, what: Literal["ids", "names"]) -> str | None:
-        if column is None:
+        if column is None or isinstance(row.cell(column), ErrorCell):
             return None
         text = row.cell(column)
         if not self._table.is_own:
@@ -166,8 +167,9 @@ class RecordReader:
         if row.fault:
             raise ValueError(row.fault)
         east, north = self._position(row)
-        overrides = tuple(self._override(row, *override) for override in self._overrides.items())
-        if overrides == _NO_OVERRIDES:
-            overrides = _NO_OVERRIDES  # shared, since there may be millions
+        zones, system, zone = self._frame.zones, self._frame.system, None
+        if zones and system and system.zone:
+            zone = zones.zone_of(row, north, system.zone)
+        values, labels = self.radio.values(row), self.mixtures.labels(row)
         site_id, name = self._text(row, self._id, "ids"), self._text(row, self._name, "names")
-        return Record(row.number, site_id, name, east, north, overrides)
+        return Record(row.number, site_id, name, east, north, zone, values, labels)

@@ -1,5 +1,6 @@
 """Why a file can't be read, and what would settle it."""
 
+import re
 from collections.abc import Sequence
 
 from pydantic import Field
@@ -58,6 +59,13 @@ def listed(names: Sequence[str], most: int = _MAX_LISTED) -> str:
     """The first few of these names, quoted."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + more
+
+
+def setting(parameter: str, value: str) -> str:
+    """Such as `where=floor=2`. The value is whole, and in quotes unless it is one plain word."""
+    if re.fullmatch(r"[\w=.-]*\w", value):
+        return f"{parameter}={value}"
+    return f'{parameter}="{"".join(c if c.isprintable() else " " for c in value)}"'
 
 
 def doubt(

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Literal
 
 from fdcell.site_files.names import (
@@ -19,6 +18,7 @@ from fdcell.site_files.names import (
     words_of,
 )
 from fdcell.site_files.positions import notation
+from fdcell.site_files.positions.marks import Marks, marks_of
 from fdcell.site_files.table import GEOMETRY, FileRow, FileTable
 
 Kind = Literal["degrees", "geometry", "plan", "grid", "axes", "cell"]
@@ -54,7 +54,7 @@ class Coordinate:
         if notation.is_blank(text):
             return text
         if self.is_negated and text.lstrip()[0].isdigit():
-            text = f"-{text.lstrip()}"
+            text = type(text)(f"-{text.lstrip()}")
         if not self.parts:
             return text
         rest = [
@@ -104,19 +104,33 @@ class Candidate:
             self, east=self.north, north=self.east, is_north_first=not self.is_north_first
         )
 
+    @property
+    def columns(self) -> set[int]:
+        """Every column that it reads."""
+        axes = (self.east, self.north)
+        return {axis.column for axis in axes} | {c for axis in axes for c, _ in axis.parts}
+
+    def marks(self, rows: Sequence[FileRow], *, on_grid: bool) -> tuple[Marks, Marks]:
+        """How east and north are written, if they are lengths."""
+        pairs = [self.texts(row) for row in rows]
+        east, north = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+        return marks_of(east, north, on_grid=on_grid), marks_of(north, east, on_grid=on_grid)
+
     def values(
         self, rows: Sequence[FileRow], *, on_grid: bool = False
     ) -> dict[int, tuple[float, float]]:
         """East and north by place in `rows`, whatever their unit, where both can be read."""
-        found, read = {}, partial(notation.number, is_large=True) if on_grid else self._value
+        found, marks = {}, self.marks(rows, on_grid=True) if on_grid else (None, None)
         for index, row in enumerate(rows):
             with suppress(ValueError):
-                east, north = map(read, self.texts(row))
+                east, north = map(self._value, self.texts(row), marks)
                 if (east or north or self.kind == "plan") and abs(east) + abs(north) < 1e12:
                     found[index] = east, north
         return found
 
-    def _value(self, text: str) -> float:
+    def _value(self, text: str, marks: Marks | None) -> float:
+        if marks is not None:
+            return notation.number(text, thousands=marks.thousands)
         try:
             return notation.degrees(text, letter_o="W")
         except ValueError:

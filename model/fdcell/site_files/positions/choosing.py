@@ -8,6 +8,7 @@ from fdcell.results.answers import Note
 from fdcell.site_files.names import is_everyday_word
 from fdcell.site_files.options import LOCAL, ImportOptions
 from fdcell.site_files.positions.candidates import Candidate, Kind, candidates_in, cell_at, pair_at
+from fdcell.site_files.positions.datums import old_datum_in
 from fdcell.site_files.positions.systems import place_name, system_named
 from fdcell.site_files.refusals import SiteFileError, Suggestion, doubt, listed, quoted
 from fdcell.site_files.table import GEOMETRY, FileRow, FileTable
@@ -172,12 +173,14 @@ def _repeats(trial: TriedCandidate, best: TriedCandidate) -> bool:
 
 
 def _best(trials: list[TriedCandidate], sample: Sequence[FileRow]) -> TriedCandidate:
-    def merit(trial: TriedCandidate) -> tuple[bool, int, int, int]:
+    def merit(trial: TriedCandidate) -> tuple[bool, int, bool, bool, int]:
         candidate = trial.candidate
         written = "".join(candidate.texts(sample[min(trial.values)]))
         is_in_minutes = bool(written.strip("0123456789.,- "))
         has_no_order = candidate.kind in ("cell", "axes")
-        return has_no_order, -len(trial.values), is_in_minutes, _PREFERENCE.index(candidate.kind)
+        is_on_old_datum = bool(old_datum_in(candidate.north.name))
+        preference = _PREFERENCE.index(candidate.kind)
+        return has_no_order, -len(trial.values), is_on_old_datum, is_in_minutes, preference
 
     geometry = trials[0]
     if geometry.candidate.east.name == GEOMETRY[0]:  # it outranks properties, unless it's reversed

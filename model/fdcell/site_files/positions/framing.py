@@ -1,8 +1,7 @@
 """Decides what the numbers of a position mean: degrees, a grid or a floor plan, and their order."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fdcell.results.answers import Note
 from fdcell.site_files.names import words_of
@@ -11,6 +10,7 @@ from fdcell.site_files.positions import notation
 from fdcell.site_files.positions.candidates import Candidate
 from fdcell.site_files.positions.choosing import DEGREE_COLUMNS, POSITION_PARAMETERS, TriedCandidate
 from fdcell.site_files.positions.systems import WGS84, System, likely_systems, system_named
+from fdcell.site_files.positions.zones import ZoneColumn
 from fdcell.site_files.refusals import SiteFileError, Suggestion, doubt, listed, quoted
 from fdcell.site_files.table import FileRow
 
@@ -41,6 +41,10 @@ class Frame:
     notes: list[Note] = field(default_factory=list)
     unit_m: float = 1
     """The unit of a floor plan."""
+    thousands: tuple[str, str] = ("", "")
+    """The marks that group thousands in the east and north of a grid or a floor plan."""
+    zones: ZoneColumn | None = None
+    """The column that puts each row in its own UTM zone."""
 
     @property
     def in_degrees(self) -> bool:
@@ -60,14 +64,33 @@ def _in_metres(trial: TriedCandidate, sample: Sequence[FileRow]) -> TriedCandida
     )
 
 
-def _needs_crs(trial: TriedCandidate, sample: Sequence[FileRow]) -> SiteFileError:
+def _with_marks(frame: Frame, sample: Sequence[FileRow]) -> Frame:
+    candidate = frame.candidate
+    east, north = candidate.marks(sample, on_grid=frame.crs != LOCAL)
+    notes = east.notes(candidate.east.name) or north.notes(candidate.north.name)
+    return replace(frame, thousands=(east.thousands, north.thousands), notes=frame.notes + notes)
+
+
+def _with_zones(frame: Frame, system: System, zones: ZoneColumn | None) -> Frame:
+    if zones is None or system.zone is None:
+        return frame
+    if zones.fits(system.zone):
+        return replace(frame, zones=zones)
+    return replace(frame, notes=[*frame.notes, zones.unused_note(system)])
+
+
+def _needs_crs(
+    trial: TriedCandidate, sample: Sequence[FileRow], zones: ZoneColumn | None
+) -> SiteFileError:
+    metres = _in_metres(trial, sample)
+    stated = zones.suggestions(*metres.middle) if zones else []
     mend = "as an EPSG code; the file's publisher states it."
     if trial.candidate.kind == "degrees":
         mend += " If they are degrees that have lost their decimal mark, export the file again."
     return doubt(
         f"The numbers in {_example(trial, sample)} are too large to be degrees.",
         ["crs"],
-        [*likely_systems(list(_in_metres(trial, sample).values.values())), _FLOOR_PLAN],
+        [*stated, *likely_systems(list(metres.values.values())), _FLOOR_PLAN],
         for_query=f"Give their system in crs, {mend}",
         for_form=f"Give their coordinate system, {mend}",
     )
@@ -192,35 +215,37 @@ def _letter_o(candidate: Candidate, sample: Sequence[FileRow]) -> str:
     return next((_LETTER_O[w] for w in words_of(candidate.east.name) if w in _LETTER_O), "O")
 
 
-def _on_plan(candidate: Candidate, sample: Sequence[FileRow]) -> Frame:
+def _on_plan(candidate: Candidate) -> Frame:
     notes, unit_m = [], 1.0
     for unit in sorted(
         _UNITS_M.keys() & words_of(candidate.east.name) & {*words_of(candidate.north.name)}
     ):
         unit_m = _UNITS_M[unit]
         notes = [Note(code="unit_converted", message=f"Positions in {unit} were made metres.")]
-    texts = [text for row in sample for text in candidate.texts(row) if "," in text]
-    if texts and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text) for text in texts):
-        message = f"The comma in {listed(texts[:1])} was read as a decimal mark, not as thousands."
-        notes.append(Note(code="decimal_comma_assumed", message=message))
     return Frame(candidate, LOCAL, notes=notes, unit_m=unit_m)
 
 
 def frame_of(
-    trial: TriedCandidate, sample: Sequence[FileRow], crs: str | None, *, is_named: bool
+    trial: TriedCandidate,
+    sample: Sequence[FileRow],
+    crs: str | None,
+    zones: ZoneColumn | None,
+    *,
+    is_named: bool,
 ) -> Frame:
     """What these columns mean, given the `crs` option and whether options named them."""
     candidate = trial.candidate
     crs = crs or candidate.crs
     if crs == LOCAL or (crs is None and candidate.kind == "plan"):
-        return _on_plan(candidate, sample)
+        return _with_marks(_on_plan(candidate), sample)
     system = system_named(crs) if crs and crs != WGS84 else None
     notes: list[Note] = []
     if trial.values:
         if system and not system.is_geographic:
-            return _on_grid(trial, system, sample, is_named=is_named)
+            frame = _on_grid(trial, system, sample, is_named=is_named)
+            return _with_zones(_with_marks(frame, sample), system, zones)
         if trial.is_large:
-            raise _needs_crs(trial, sample)
+            raise _needs_crs(trial, sample, zones)
         if candidate.kind not in ("degrees", "geometry") and not (is_named and crs):
             trial, notes = _ordered(trial, sample, has_crs=bool(crs))
         elif not is_named:

@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from fdcell.site_files.table import Numeral
+
 _MAX_CHARS = 200
 _MAX_DECIMAL_SIDE_CHARS = 9
 """Two whole numbers no longer than this may be the sides of one decimal comma, and are no pair."""
@@ -18,6 +20,7 @@ _PLAIN = str.maketrans(
 _BLANKS = frozenset(("", "-", "--", "#n/a", "n/a", "na", "nan", "null", "none", "#nv", "\\n"))
 _DECIMAL = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d{1,3})?")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _MANGLED = re.compile(r"[-+]?\d{1,3}([.,])\d{3}(?:\1\d{3})+")
 _LETTER_FOR_DEGREES = re.compile(r"\d{1,3}E\d\d(?:[.,]\d+)?")
 _PACKED = re.compile(r"(\d{2,3}?)(\d\d)(\d\d)?(\.\d+)?")
@@ -73,11 +76,34 @@ def is_mangled(text: str) -> bool:
     return bool(_MANGLED.fullmatch(_plain(text)))
 
 
-def number(text: str, *, is_large: bool = False, unit: str = "m") -> float:
-    """A number with either decimal mark. `529,090` is in thousands only if it `is_large`."""
-    text = _plain(text).removesuffix(unit).rstrip()
-    is_decimal = _DECIMAL.fullmatch(text)
-    if (is_large or not is_decimal) and (grouped := _GROUPED.fullmatch(text)):
+def _without_unit(text: str, unit: str) -> str:
+    return _plain(text).lower().removesuffix(unit.lower()).rstrip()
+
+
+def doubtful_mark(text: str) -> str:
+    """The mark of text such as `45.125`, which may be decimal or for thousands."""
+    found = not isinstance(text, Numeral) and _DOUBTFUL.fullmatch(_without_unit(text, "m"))
+    return found[1] if found else ""
+
+
+def decimal_mark_shown(text: str) -> str:
+    """The decimal mark that this text proves its writer to use, if any."""
+    if isinstance(text, Numeral) or doubtful_mark(text):
+        return ""
+    text = _without_unit(text, "m")
+    grouped = _GROUPED.fullmatch(text)
+    if grouped and grouped[2] in ".,":
+        return "," if grouped[2] == "." else "."
+    return next((m for m in ".," if m in text), "") if grouped or _DECIMAL.fullmatch(text) else ""
+
+
+def number(text: str, *, thousands: str = "", unit: str = "m") -> float:
+    """A number with either decimal mark. `529,090` is in thousands if its mark is `thousands`."""
+    if isinstance(text, Numeral):
+        return float(text)
+    text = _without_unit(text, unit)
+    is_decimal, grouped = _DECIMAL.fullmatch(text), _GROUPED.fullmatch(text)
+    if grouped and (grouped[2] == thousands or not is_decimal):
         return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
     if not is_decimal:
         raise ValueError("is not a number")
@@ -119,6 +145,8 @@ def _unsigned_angle(text: str) -> float:
 
 def degrees(text: str, hemispheres: str = "NSEW", letter_o: str = "O") -> float:
     """An angle in one of these `hemispheres`. `letter_o` is the one that O stands for."""
+    if isinstance(text, Numeral):
+        return float(text)
     if len(text) > _MAX_CHARS:
         raise ValueError("is not an angle")
     if not _DECIMAL.fullmatch(text):
@@ -144,6 +172,8 @@ def degrees(text: str, hemispheres: str = "NSEW", letter_o: str = "O") -> float:
 
 def hemisphere_of(text: str) -> str:
     """N, S, E, W or O, if it is an angle that has one."""
+    if isinstance(text, Numeral):
+        return ""
     text = _plain(text[:_MAX_CHARS])
     if _DECIMAL.fullmatch(text) and not _LETTER_FOR_DEGREES.fullmatch(text):
         return ""
@@ -178,15 +208,22 @@ def _bare_pair(text: str) -> Point | None:
     return None
 
 
+def _numerals(*texts: str) -> list[str]:
+    """Coordinates from WKT or JSON, whose grammar has a decimal point and no thousands."""
+    return [Numeral(text) if _DECIMAL.fullmatch(text) else text for text in texts]
+
+
 def point(text: str) -> Point | None:
     """The point in a cell: WKT, a GeoJSON geometry, labelled values, or just two coordinates."""
-    if len(text) > 2 * _MAX_CHARS:
+    if isinstance(text, Numeral) or len(text) > 2 * _MAX_CHARS:
         return None
     text = _plain(text)
     if wkt := _WKT.fullmatch(text):
-        return Point(wkt[2], wkt[3], is_ordered=True, crs=wkt[1] and f"EPSG:{wkt[1]}")
+        first, second = _numerals(wkt[2], wkt[3])
+        return Point(first, second, is_ordered=True, crs=wkt[1] and f"EPSG:{wkt[1]}")
     if "Point" in text and (geometry := _JSON_POINT.search(text)):
-        return Point(geometry[1], geometry[2], is_ordered=True)
+        first, second = _numerals(geometry[1], geometry[2])
+        return Point(first, second, is_ordered=True)
     if _SHAPE.search(text):
         return None
     east, north = (label.search(text) for label in _LABELLED)

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fdcell.site_files.refusals import Suggestion, doubt, quoted
 
@@ -27,6 +27,40 @@ _MAX_OVERHANG_DEGREES = 0.5
 would demote a national grid for its border sites; test any change on such a list."""
 _MAX_REGION_CHARS = 49
 """A longer name of a grid's region is left out of its suggestion."""
+_MAX_CODE_CHARS = 200
+"""A system with a longer definition goes by its code, or else by its title."""
+_TRANSVERSE_MERCATOR = "9807"
+_LATITUDE, _LONGITUDE, _SCALE, _EASTING, _NORTHING = "8801", "8802", "8805", "8806", "8807"
+"""EPSG's codes for that method and for its parameters."""
+
+
+class Zone(NamedTuple):
+    """A UTM zone."""
+
+    number: int
+    is_south: bool
+
+    @property
+    def code(self) -> str:
+        """Its system on WGS 84."""
+        return f"EPSG:{(32700 if self.is_south else 32600) + self.number}"
+
+    def __str__(self) -> str:
+        """Such as "zone 17 north"."""
+        return f"zone {self.number} {'south' if self.is_south else 'north'}"
+
+
+def _zone_of(crs: Any) -> Zone | None:
+    """Told from the projection, since grids such as Australia's are UTM under another name."""
+    projection = crs.coordinate_operation
+    if projection is None or projection.method_code != _TRANSVERSE_MERCATOR:
+        return None
+    given = {parameter.code: parameter.value for parameter in projection.params}
+    number, northing = (given.get(_LONGITUDE, 0) + 183) / 6, given.get(_NORTHING)
+    is_utm = [given.get(code) for code in (_LATITUDE, _SCALE, _EASTING)] == [0, 0.9996, 500_000]
+    if is_utm and number.is_integer() and northing in (0, 10_000_000):
+        return Zone(int(number), is_south=bool(northing))
+    return None
 
 
 def place_name(longitude: float, latitude: float) -> str:
@@ -59,14 +93,58 @@ class System:
                 "plan.",
             )
         self.code, self.title = crs.to_string(), crs.name
+        if len(self.code) > _MAX_CODE_CHARS:
+            self.code = ":".join(crs.to_authority() or [self.title[:_MAX_CODE_CHARS]])
+        self._flat: Any = crs.sub_crs_list[0] if crs.is_compound else crs
+        self._flat = self._flat.source_crs if self._flat.is_bound else self._flat
+        self.zone = _zone_of(self._flat)
+        self.names = f"{self.code} {self.title} {self._flat.datum and self._flat.datum.name}"
+        """Its code, its title and its datum."""
+        self._crs = crs
+        self._zones: dict[Zone, System] = {}
         self.is_geographic = crs.is_geographic
         self.is_north_first = crs.axis_info[0].direction == "north"
         self.area = crs.area_of_use
 
-    def to_degrees(self, east: Any, north: Any) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def in_zone(self, zone: Zone | None) -> "System":
+        """The grid of another UTM zone on the same datum."""
+        if zone is None or zone == self.zone:
+            return self
+        if zone not in self._zones:
+            import pyproj  # noqa: PLC0415  # as above
+
+            projection = pyproj.crs.coordinate_operation.UTMConversion(
+                str(zone.number), "S" if zone.is_south else "N"
+            )
+            grid: Any = pyproj.crs.ProjectedCRS(projection, geodetic_crs=self._flat.geodetic_crs)
+            if self._crs.is_bound:
+                grid = pyproj.crs.BoundCRS(
+                    grid, self._crs.target_crs, self._crs.coordinate_operation
+                )
+            self._zones[zone] = System(grid.to_wkt())
+        return self._zones[zone]
+
+    def to_degrees(self, east: list[float], north: list[float]) -> tuple[list[float], list[float]]:
         """Longitudes and latitudes on WGS84; infinite where there is no such place."""
-        longitude, latitude = self._transformer.transform(list(east), list(north))
-        return np.array(longitude), np.array(latitude)
+        longitudes, latitudes = self._transformer.transform(east, north)
+        return longitudes, latitudes
+
+    def shift_error_m(self, east: list[float], north: list[float]) -> float:
+        """The worst stated error of the shift to WGS84 at the outermost of these points.
+
+        It is infinite where PROJ knows no shift, and so makes what it calls a ballpark one.
+        """
+        from pyproj.exceptions import ProjError  # noqa: PLC0415  # as above
+
+        worst = 0.0
+        for index in {int(end(axis)) for end in (np.argmin, np.argmax) for axis in (east, north)}:
+            if math.isfinite(sum(self.place(east[index], north[index]))):
+                used = self._transformer
+                with suppress(ProjError):  # it had no choice of operations
+                    used = used.get_last_used_operation()
+                is_ballpark = "ballpark geo" in used.description.lower()
+                worst = max(worst, math.inf if is_ballpark else used.accuracy)
+        return worst
 
     def place(self, east: float, north: float) -> tuple[float, float]:
         """The longitude and latitude of one point."""
