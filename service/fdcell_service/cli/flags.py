@@ -9,10 +9,11 @@ from fdcell.site_files.refusals import Suggestion
 _QUOTED = r'"[^"]*"'
 """Text from the file, which stays as it is."""
 _PARAMETER = (
-    r"\b(?P<name>(?:latitude|longitude|x|y|id|name)_column|crs|bbox|sheet(?==)"
-    r"|where(?==| must| instead))\b(?P<equals>=?)"
+    r"\b(?P<name>(?:latitude|longitude|x|y|id|name|height|azimuth|power)_column|crs|bbox"
+    r"|sheet(?==)|encoding(?==| must)|where(?==| must| instead))\b"
+    r'(?:="(?P<value>[^"]*)"|(?P<equals>=?))'
 )
-"""`where` and `sheet` are mostly plain words."""
+"""`where`, `sheet` and `encoding` are mostly plain words."""
 
 
 def _flag(parameter: str) -> str:
@@ -29,6 +30,8 @@ def with_flags(message: str, suggestions: Sequence[Suggestion] = ()) -> str:
     }
 
     def reword(found: re.Match[str]) -> str:
+        if found["value"] is not None:
+            return f"{_flag(found['name'])} {shlex.quote(found['value'])}"
         if found["name"]:
             return _flag(found["name"]) + " " * len(found["equals"])
         return spelled.get(found[0], found[0])

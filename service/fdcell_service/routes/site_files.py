@@ -19,6 +19,7 @@ router = APIRouter(
     responses=problems.documented(
         problems.UnauthorizedError,
         problems.TooLargeError,
+        problems.WrongMediaTypeError,
         problems.InvalidError,
         problems.BusyError,
         problems.UnavailableError,
@@ -40,10 +41,12 @@ _BODY = {
 
 @router.post("/sites/import", response_model=SiteImport, openapi_extra={"requestBody": _BODY})
 async def import_sites(request: Request, options: Annotated[ImportOptions, Query()]) -> Response:
-    """The sites in a file of delimited text, xlsx, xls, ods, GeoJSON, KML or KMZ.
+    """The sites in a file.
 
-    The format is told from the content. Where the file leaves doubt, a 422 says which parameters
-    to add, and lists them in `choices`.
+    It may be delimited text, xlsx, xls, ods, GeoJSON or other JSON, KML, KMZ, GPX, a GeoPackage or
+    a zipped shapefile. The format is told from the content. Where the file leaves doubt, a 422 says
+    which parameters to add, and lists them in `choices`. A coordinate system that names a file is
+    refused.
     """
     state = request.app.state
     advice = "Zip the file, or remove the rows and columns that you don't need."

@@ -95,3 +95,17 @@ def test_limits_on_size(client):
 def test_reading_stops_at_the_time_limit():
     with pytest.raises(FileTooLargeError, match=r"over 0\.02 s"), time_limit(0.02):
         fdcell.read_sites(CSV + b"d;48,87;2,37;A\n" * 1_000_000)
+
+
+def test_radio_columns_and_the_encoding_are_options(client):
+    data = "id,lat,lon,h,a,W\nŁódź,51.7,19.4,9,90,1\n".encode("cp1250")
+    query = {"height_column": "h", "azimuth_column": "a", "power_column": "W", "encoding": "cp1250"}
+    (site,) = client.post(ROUTE, content=data, params=query).json()["sites"]
+    assert (site["id"], site["bs_height_m"], site["azimuths_deg"]) == ("Łódź", 9, [90])
+    assert site["bs_power_dbm"] == 30
+
+
+def test_a_system_may_not_name_a_file(client, tmp_path):
+    (tmp_path / "own").write_text("<k> +proj=longlat +datum=WGS84 <>\n")
+    answer = client.post(ROUTE, content=CSV, params={"crs": f"+init={tmp_path}/own:k"})
+    assert "may name a file" in problem(answer, 422)["detail"]
