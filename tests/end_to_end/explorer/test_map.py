@@ -432,6 +432,18 @@ def test_a_name_stands_beside_its_id_and_is_searched_and_saved(page):
     assert ",Market," in download.value.path().read_text()
 
 
+def test_a_radio_column_is_offered_and_then_chosen(page):
+    drop(page, csv_of("lat,lon,Watts,Power_W", [[48.2, 16.37, 1, 2], [48.201, 16.37, 1, 2]]))
+    settle(page)
+    expect(page.locator("#import-notes")).to_contain_text("set “Power column”=Power_W")
+    page.click("#import-options summary")
+    page.select_option("[name=power_column]", "Power_W")
+    page.fill("[name=encoding]", "cp1250")
+    page.keyboard.press("Enter")
+    expect(page.locator("#import-notes")).to_contain_text("converted from W to dBm")
+    expect(page.locator("[name=encoding]")).to_have_value("cp1250")
+
+
 def test_the_import_speaks_in_its_forms_words(page):
     rows = [[f"a{i}", f"b{i}", 48.2 + i / 1000, 16.37, 30] for i in range(3)]
     drop(page, csv_of("site_id,cell_id,latitude,longitude,bs_power_dbm", rows))

@@ -3,6 +3,7 @@
 import { byId, chip, element } from "../shared/dom.js";
 
 const POSITION_COLUMNS = ["latitude_column", "longitude_column", "x_column", "y_column"];
+const OF_THE_FILE = ["sheet", "encoding"];
 
 const form = byId("import-form");
 const option = (value, text = value) => element("option", { value }, text);
@@ -54,8 +55,8 @@ export function buildImportForm(onQuery) {
     reread(readQuery());
   };
   // Another sheet has other columns.
-  form.elements.sheet.onchange = ({ target }) =>
-    reread(new URLSearchParams(target.value ? { sheet: target.value } : {}));
+  form.elements.sheet.onchange = () =>
+    reread(new URLSearchParams([...readQuery()].filter(([name]) => OF_THE_FILE.includes(name))));
   byId("add-filter").onclick = () => addFilter().focus();
   byId("import-reset").onclick = () => reread(new URLSearchParams());
 }
@@ -68,10 +69,11 @@ export function showImportForm(query, offers, { used = {}, asked = [], suggestio
   for (const select of columnSelects()) {
     offer(select, automatic(select.name), columns, query.get(select.name));
   }
-  const { sheet, crs, bbox } = form.elements;
+  const { sheet, crs, bbox, encoding } = form.elements;
   offer(sheet, automatic("sheet"), offers.sheets, query.get("sheet"));
   sheet.closest("label").hidden = offers.sheets.length < 2 && !query.has("sheet");
   Object.assign(crs, { value: query.get("crs") ?? "", placeholder: automatic("crs") });
+  encoding.value = query.get("encoding") ?? "";
   bbox.value = query.get("bbox") ?? "";
   byId("filters").replaceChildren();
   for (const condition of query.has("where") ? query.getAll("where") : [""]) addFilter(condition);

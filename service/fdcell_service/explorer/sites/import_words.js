@@ -9,6 +9,10 @@ const LABELS = {
   y_column: "Y (north) column",
   id_column: "Id column",
   name_column: "Name column",
+  height_column: "Height column",
+  azimuth_column: "Azimuth column",
+  power_column: "Power column",
+  encoding: "Text encoding",
   crs: "Coordinate system",
   bbox: "Area, in degrees",
 };
@@ -23,9 +27,10 @@ function nameWords(name) {
 
 const rewritten = (words) =>
   words
+    .replace(/\bwhere=/g, "the filter ")
     .replace(new RegExp(`\\bgive (?=${PARAMETER})`, "g"), "set ")
     .replace(new RegExp(`\\bGive (?=${PARAMETER})`, "g"), "Set ")
-    .replace(/\b(?:crs|bbox|[a-z]+(?:_[a-z]+)+)\b/g, nameWords);
+    .replace(/\b(?:crs|bbox|encoding(?==| must|$)|[a-z]+(?:_[a-z]+)+)\b/g, nameWords);
 
 export const importWords = (text) =>
   text

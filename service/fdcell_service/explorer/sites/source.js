@@ -12,6 +12,11 @@ import { counted, whereWords, whole } from "./words.js";
 import { drawLocator, loadWorld } from "../map/world.js";
 
 const SKIPPED_ROWS_SHOWN = 200;
+const RADIO_PARAMETERS = {
+  bs_height_m: "height_column",
+  azimuths_deg: "azimuth_column",
+  bs_power_dbm: "power_column",
+};
 const NO_OFFERS = { columns: [], sheets: [] };
 
 const nextRound = latestOnly();
@@ -75,7 +80,9 @@ function open(name, sites, signal, bounds = null) {
 function showImported(answer, query, signal) {
   const { sites, skipped, notes, bounds, sheet, crs } = answer;
   const columns = Object.entries(answer.columns);
-  const used = Object.fromEntries(columns.map(([role, column]) => [`${role}_column`, column]));
+  const used = Object.fromEntries(
+    columns.map(([role, column]) => [RADIO_PARAMETERS[role] ?? `${role}_column`, column]),
+  );
   offers = { columns: answer.available_columns, sheets: answer.sheets };
   showImportForm(query, offers, { used: { ...used, sheet, crs } });
   setText("list-read", readWords(answer));
