@@ -28,7 +28,7 @@ from fdcell.site_files.results import SiteImport
 from fdcell.site_lists.request import sites
 from fdcell.site_lists.results import Sites
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Axis",
