@@ -216,10 +216,12 @@ class Hearing:
     def _through_kernel(
         self, histograms: Iterable[Binned], emission: Emission, adds: Adds
     ) -> Floats:
-        total: Floats = np.zeros((), np.float32)
-        for chances, sigma in histograms:
+        each = []
+        for chances, sigma, column in histograms:
             kernel = counts.kernel(self._thresholds, sigma, self._log_leakage(emission), adds)
-            total = total + (kernel[:, None] if adds == "white" else kernel) @ chances
+            added = (kernel[:, None] if adds == "white" else kernel) @ chances
+            each.append(added if column is None else added.take(column, axis=-1))
+        total: Floats = reduce(np.add, each) if each else np.zeros((), np.float32)
         return total
 
     def _near_users(self, emission: Emission, *, is_own_site: bool) -> Floats:
@@ -229,7 +231,8 @@ class Hearing:
             )
         columns = slice(self._own_cells) if is_own_site else slice(self._own_cells, None)
         histograms = (
-            Binned(chances[columns], sigma) for chances, sigma in self._near_histograms[band_share]
+            each._replace(chances=each.chances[columns])
+            for each in self._near_histograms[band_share]
         )
         return self._through_kernel(histograms, emission, "white" if emission.is_leak else "stream")
 

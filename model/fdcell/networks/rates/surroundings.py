@@ -23,6 +23,8 @@ class Binned(NamedTuple):
     chances: Floats
     sigma: float = 0.0
     """The shadowing that is still to be averaged over."""
+    column: Indices | None = None
+    """Where each receiver is on the last axis, if receivers that hear the same share a place."""
 
 
 class Scaling(NamedTuple):
@@ -137,12 +139,17 @@ class UplinkSurroundings(Surroundings):
         return self.survey.heard_most[self.attached.cell]
 
     def _histogram(self, table: Floats, rows: Indices, scaling: Scaling) -> Binned:
-        """From rows of a table of the chance of reaching each bin above the noise."""
-        first = scaling.bins.lowest - scaling.level - FAINTEST_BIN
+        """From a table of the chance of reaching each bin above the noise, at (..., receiver) rows.
+
+        Users of one cell whose thresholds start at one level hear the same, so they share the work.
+        """
+        kinds = scaling.level * self.survey.cells.count + self.attached.cell
+        _, distinct, column = np.unique(kinds, return_index=True, return_inverse=True)
+        first = scaling.bins.lowest - scaling.level[distinct] - FAINTEST_BIN
         bins = np.clip(first + np.arange(scaling.bins.size)[:, None], 0, table.shape[-1] - 1)
-        chances = table.take(rows[..., None, :] * table.shape[-1] + bins)
+        chances = table.take(rows[..., None, distinct] * table.shape[-1] + bins)
         chances[..., :-1, :] = -np.diff(chances, axis=-2)
-        return Binned(chances)
+        return Binned(chances, column=column)
 
     def near_users(self, band_share: float, scaling: Scaling) -> Iterator[Binned]:
         table = self.survey.heard_at_cells(band_share)
