@@ -16,7 +16,8 @@ from benchmarks.networks import STUDIES
 from fdcell.networks.request import DEFAULT_HALF_WIDTH
 
 SEEDS = range(200)
-STUDY_NAMES = ("street", "office", "sectors, users indoors")
+HALF_WIDTHS = {"street": DEFAULT_HALF_WIDTH, "office": 0.03, "sectors, users indoors": 0.04}
+"""For each study. The slower ones are run wider, where their surveys are also coarsest."""
 NARROWER = 8
 """The long run's interval is this many times narrower than the others'."""
 KINDS = {
@@ -61,9 +62,9 @@ def rows(pool, study, half_width, seeds):
         yield study, len(seeds), length, kind, len(shares), *covered, "{} `{}`".format(*worst)
 
 
-def run(half_width=DEFAULT_HALF_WIDTH, seeds=SEEDS, studies=STUDY_NAMES):
+def run(seeds=SEEDS, studies=HALF_WIDTHS):
     header = ["Study", "Seeds", "Long run", "Kind", "Figures", "Covered", "Least", "Least for"]
     with ProcessPoolExecutor() as pool:
         print_table(
-            header, (row for name in studies for row in rows(pool, name, half_width, seeds))
+            header, (row for name in studies for row in rows(pool, name, HALF_WIDTHS[name], seeds))
         )
