@@ -34,15 +34,22 @@ def _field_row(name, schema):
     return [f"`{name}`", f"`{default}`", allowed, " ".join(schema["description"].split())]
 
 
+def _metric_rows():
+    by_unit = {}
+    for name, metric in METRICS.items():
+        by_unit.setdefault(metric.unit, []).append(f"`{name}`")
+    return [[unit, ", ".join(names)] for unit, names in by_unit.items()]
+
+
 def _reference():
     fields = [_field_row(*item) for item in Scenario.model_json_schema()["properties"].items()]
-    metrics = [[f"`{name}`", m.unit, m.description] for name, m in METRICS.items()]
     return (
         "# Reference\n\n`scripts/generate` writes this page from the code.\n\n## Scenario\n\n"
         "A receiver must null fewer directions than it has antennas.\n\n"
         + _table(["Field", "Default", "Range", "Meaning"], fields)
-        + "\n## Metrics\n\nFor sweeps and solving. [The model](model.md) defines them.\n\n"
-        + _table(["Metric", "Unit", "Meaning"], metrics)
+        + "\n## Metrics\n\nSweeps and solving take these. [The model](model.md) and "
+        "[the paper](paper.md) define them, and Swagger UI describes each.\n\n"
+        + _table(["Unit", "Metrics"], _metric_rows())
     )
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import subprocess
 from decimal import Decimal
 
@@ -10,8 +11,15 @@ import pytest
 import fdcell
 from fdcell_service.settings import Settings
 from tests.generated import ROOT
+from tests.harness import FDCELL
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NUMBER = r"(\d+(?:\.\d+)?)"
+WALKTHROUGH = re.findall(
+    r"```sh\nfdcell (.*?)```\n\n```text\n(.*?)```",
+    (ROOT / "docs/walkthrough.md").read_text(encoding="utf-8"),
+    re.DOTALL,
+)
 
 
 def assert_shows(shown, actual):
@@ -28,9 +36,7 @@ def assert_shows(shown, actual):
         assert shown == actual
 
 
-@pytest.mark.parametrize(
-    "name", ["README.md", "docs/walkthrough.md", "docs/api.md", "docs/sites.md"]
-)
+@pytest.mark.parametrize("name", ["README.md", "docs/link.md", "docs/api.md", "docs/sites.md"])
 def test_requests_give_the_answers_shown(name, service, find_program, tmp_path):
     find_program("curl")
     blocks = re.findall(r"```(\w*)\n(.*?)```", (ROOT / name).read_text(), re.DOTALL)
@@ -53,6 +59,30 @@ def test_requests_give_the_answers_shown(name, service, find_program, tmp_path):
                 assert_shows(json.loads(shown, parse_float=Decimal), json.loads(output))
             checked += 1
     assert checked
+
+
+@pytest.mark.parametrize(("command", "shown"), WALKTHROUGH, ids=["schemes", "upgrades"])
+def test_the_walkthroughs_studies_print_what_it_shows_to_their_precision(command, shown, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    arguments = shlex.split(command.replace("\\\n", ""))
+    printed = subprocess.check_output([FDCELL, *arguments], cwd=tmp_path, encoding="utf-8")
+    for part in shown.split("\n…\n"):
+        pieces = re.split(NUMBER, " ".join(part.split()))
+        found = re.search(NUMBER.join(map(re.escape, pieces[::2])), " ".join(printed.split()))
+        assert found, part
+        figures = [float(figure) for figure in pieces[1::2]]
+        assert list(map(float, found.groups())) == pytest.approx(figures, rel=0.05)
+
+
+def test_the_street_is_a_trade_off_at_75_to_25_and_its_densest_uplink_succeeds_8_percent():
+    body = re.search(r"STREET='(.*?)'", (ROOT / "docs/link.md").read_text(), re.DOTALL)[1]
+    street = fdcell.Scenario(**json.loads(f"{{{body}}}"))
+    uneven = fdcell.verdict(street.replace(half_duplex_downlink_share=0.75))
+    assert (uneven.verdict, round(uneven.half_duplex_downlink_rate_mbps)) == ("trade_off", 448)
+    densest = street.replace(
+        density_per_km2=462, bs_cancel_nearest=1, downlink_cancel_inter_node=True
+    )
+    assert round(fdcell.verdict(densest).uplink_success, 2) == 0.08
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

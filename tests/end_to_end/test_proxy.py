@@ -39,7 +39,8 @@ def page(browser):
 
 
 def documented_block(replacements):
-    (block,) = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/proxy.md").read_text(), re.DOTALL)
+    page = (ROOT / "docs/operations.md").read_text()
+    (block,) = re.findall(r"```nginx\n(.*?)```", page, re.DOTALL)
     for old, new in replacements.items():
         assert old in block
         block = block.replace(old, new)
