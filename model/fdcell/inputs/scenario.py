@@ -47,10 +47,14 @@ def _field(
     *,
     laws: Iterable[str] = (),
     least: Callable[[str], float] | None = None,
+    links_only: bool = False,
     **bounds: Any,
 ) -> Any:
-    """`laws` are those that use the field, if not all do. `least` gives a minimum for each law."""
-    extra: dict[str, Any] = {"x-unit": unit, "x-laws": list(laws)}
+    """`laws` are those that use the field, if not all do. `least` gives a minimum for each law.
+
+    A field is `links_only` if a network study has no use for it.
+    """
+    extra: dict[str, Any] = {"x-unit": unit, "x-laws": list(laws), "x-links-only": links_only}
     if least:
         extra["x-minimum-by-law"] = {law: least(law) for law in ("power_law", *STANDARD_LAWS)}
     return Field(title=title, json_schema_extra={k: v for k, v in extra.items() if v}, **bounds)
@@ -63,7 +67,9 @@ class Scenario(Input):
         json_schema_extra={"x-receivers": [dict(receiver._asdict()) for receiver in RECEIVERS]}
     )
 
-    density_per_km2: Annotated[Number, _field("Cell density", "per km²", ge=0, le=1e6)] = 100.0
+    density_per_km2: Annotated[
+        Number, _field("Cell density", "per km²", ge=0, le=1e6, links_only=True)
+    ] = 100.0
     """Base stations per km² (λ·10⁶). 0 is an isolated cell."""
 
     pathloss_exponent: Annotated[
@@ -78,19 +84,25 @@ class Scenario(Input):
     weakens every path over the air but not the self-interference, so each dB here needs one more
     dB of `si_attenuation_db`."""
 
-    threshold_db: Annotated[Number, _field("SINR threshold", "dB", ge=-50, le=60)] = 0.0
+    threshold_db: Annotated[
+        Number, _field("SINR threshold", "dB", ge=-50, le=60, links_only=True)
+    ] = 0.0
     """The SINR θ that a link must exceed to succeed, in dB."""
 
     uplink_power_dbm: Annotated[Number, _field("Uplink power", "dBm", ge=-50, le=80)] = 43.0
     """Transmit power ρ̃ of each uplink node, in dBm."""
 
-    uplink_distance_m: Annotated[Number, _field("Uplink distance", "m", ge=0.1, le=1e5)] = 40.0
+    uplink_distance_m: Annotated[
+        Number, _field("Uplink distance", "m", ge=0.1, le=1e5, links_only=True)
+    ] = 40.0
     """Distance R̃ from an uplink node to its base station, in metres."""
 
     bs_power_dbm: Annotated[Number, _field("Base station power", "dBm", ge=-50, le=80)] = 24.0
     """Transmit power ρ̂ of each base station, in dBm."""
 
-    downlink_distance_m: Annotated[Number, _field("Downlink distance", "m", ge=0.1, le=1e5)] = 5.0
+    downlink_distance_m: Annotated[
+        Number, _field("Downlink distance", "m", ge=0.1, le=1e5, links_only=True)
+    ] = 5.0
     """Distance R̂ from a base station to its downlink node, in metres."""
 
     bs_rx_antennas: Annotated[
@@ -114,11 +126,11 @@ class Scenario(Input):
     """Attenuation −Ω from a base station's transmitter to its own receiver, in dB. It is
     positive: give 60 for Ω = −60 dB."""
 
-    si_k_factor: Annotated[Number, _field("Rician K-factor", ge=0, le=1e6)] = 1.0
+    si_k_factor: Annotated[Number, _field("Rician K-factor", ge=0, le=1e6, links_only=True)] = 1.0
     """Rician factor K of the self-interference channel, as a linear ratio (not dB)."""
 
     si_estimation_error_db: Annotated[
-        Number | None, _field("Channel estimation error", "dB", ge=-100, le=0)
+        Number | None, _field("Channel estimation error", "dB", ge=-100, le=0, links_only=True)
     ] = None
     """Error ε²/Ω of the self-interference channel estimate, in dB; null for a perfect estimate.
     It acts only with `bs_cancel_si`."""
@@ -127,26 +139,34 @@ class Scenario(Input):
     """Noise power σ² at each receive antenna, in dBm. If null, it follows from `bandwidth_mhz`;
     without that there is no noise."""
 
-    bs_cancel_si: Annotated[Flag, _field("Null the self-interference")] = False
+    bs_cancel_si: Annotated[Flag, _field("Null the self-interference", links_only=True)] = False
     """Whether a base station spends one receive antenna on nulling its self-interference."""
 
     bs_cancel_nearest: Annotated[
-        Whole, _field("Nearest nodes nulled by the base station", ge=0, le=32), WHOLE_FLOATS
+        Whole,
+        _field("Nearest nodes nulled by the base station", ge=0, le=32, links_only=True),
+        WHOLE_FLOATS,
     ] = 0
     """Number M of nearest interferers that a base station nulls, at one receive antenna each."""
 
-    bs_cancel_target: Annotated[NodeKind, _field("Kind of node nulled")] = "bs"
+    bs_cancel_target: Annotated[NodeKind, _field("Kind of node nulled", links_only=True)] = "bs"
     """Which kind of node the M nearest are: other base stations, or other cells' uplink nodes."""
 
-    downlink_cancel_inter_node: Annotated[Flag, _field("Null the cell's uplink node")] = False
+    downlink_cancel_inter_node: Annotated[
+        Flag, _field("Null the cell's uplink node", links_only=True)
+    ] = False
     """Whether a downlink node spends one antenna on nulling its own cell's uplink node."""
 
     downlink_cancel_nearest: Annotated[
-        Whole, _field("Base stations nulled by the downlink node", ge=0, le=15), WHOLE_FLOATS
+        Whole,
+        _field("Base stations nulled by the downlink node", ge=0, le=15, links_only=True),
+        WHOLE_FLOATS,
     ] = 0
     """Number M_D of nearest other base stations that a downlink node nulls, at one antenna each."""
 
-    node_placement: Annotated[Literal["random", "opposite"], _field("Node placement")] = "random"
+    node_placement: Annotated[
+        Literal["random", "opposite"], _field("Node placement", links_only=True)
+    ] = "random"
     """Where the cell's own two nodes stand: at a `random` angle, or `opposite`, R̃ + R̂ apart."""
 
     propagation: Annotated[LawName, _field("Propagation law")] = "power_law"
@@ -200,6 +220,12 @@ class Scenario(Input):
 
     peak_bps_per_hz: Annotated[Number, _field("Peak rate", "bit/s/Hz", ge=0.1, le=20)] = 7.4
     """The most that a link carries while it transmits, in bit/s/Hz: 7.4 is 256-QAM."""
+
+    half_duplex_downlink_share: Annotated[
+        Number, _field("Downlink's share of time in half duplex", gt=0, lt=1, links_only=True)
+    ] = 0.5
+    """The share of the time that half duplex gives the downlink. The uplink has the rest. It sets
+    the half-duplex rates, and so `rate_gain` and the verdict."""
 
     _symbols: ClassVar[Mapping[str, str]] = {
         "alpha": "pathloss_exponent",
@@ -284,22 +310,31 @@ class FieldRange(NamedTuple):
     whole: bool
 
 
-_FIELD_SCHEMAS = Scenario.model_json_schema()["properties"]
+FIELD_SCHEMAS = Scenario.model_json_schema()["properties"]
 
 
 def _numeric_ranges() -> dict[str, FieldRange]:
     ranges = {}
-    for name, schema in _FIELD_SCHEMAS.items():
+    for name, schema in FIELD_SCHEMAS.items():
         number = schema.get("anyOf", [schema])[0]
-        if "maximum" in number:
-            low = number["minimum"] if "minimum" in number else number["exclusiveMinimum"]
-            ranges[name] = FieldRange(low, number["maximum"], number["type"] == "integer")
+        if number.get("type") in ("number", "integer"):
+            low = number.get("minimum", number.get("exclusiveMinimum"))
+            high = number.get("maximum", number.get("exclusiveMaximum"))
+            ranges[name] = FieldRange(low, high, number["type"] == "integer")
     return ranges
 
 
 NUMERIC_RANGES = _numeric_ranges()
 
 LAWS_OF_FIELD: dict[str, list[str]] = {
-    name: schema["x-laws"] for name, schema in _FIELD_SCHEMAS.items() if "x-laws" in schema
+    name: schema["x-laws"] for name, schema in FIELD_SCHEMAS.items() if "x-laws" in schema
 }
 """The fields that only some propagation laws use, and those laws."""
+
+
+def fields_not_stored(scenario: Scenario) -> set[str]:
+    """The fields that a stored scenario lacks, because the release that stored it had none such.
+
+    A stored result's files leave them out, so that a file never changes once it has been served.
+    """
+    return Scenario.model_fields.keys() - scenario.model_fields_set

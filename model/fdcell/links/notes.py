@@ -4,7 +4,7 @@ from fdcell.inputs.scenario import Scenario
 from fdcell.links.linear import Linear
 from fdcell.propagation import STANDARD_LAWS
 from fdcell.results.answers import Note
-from fdcell.results.notes import noise_figure_notes, unused_field_notes
+from fdcell.results.notes import ignored_field_notes, noise_figure_notes, unused_field_notes
 
 NO_REFERENCE_LOSS = Note(
     code="no_reference_loss",
@@ -103,6 +103,14 @@ def scenario_notes(scenario: Scenario) -> list[Note]:
     if scenario.si_estimation_error_db is not None:
         notes.append(IMPERFECT_ESTIMATE if scenario.bs_cancel_si else ESTIMATION_ERROR_UNUSED)
     return notes
+
+
+def time_share_notes(scenario: Scenario) -> list[Note]:
+    """The caveat for the paper's measure of throughput, if half duplex's time is split unevenly."""
+    reason = "on the paper's measure of throughput, which always splits half duplex's time evenly"
+    return ignored_field_notes(
+        scenario, ["half_duplex_downlink_share"], "time_share_ignored", reason
+    )
 
 
 def gamma_fit_notes(relative_error: float) -> list[Note]:

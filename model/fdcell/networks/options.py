@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from fdcell.inputs.base import WHOLE_FLOATS, Input, Number, Whole, as_whole, reject
-from fdcell.inputs.scenario import RECEIVERS
+from fdcell.inputs.scenario import FIELD_SCHEMAS
 from fdcell.networks.radio.antennas import SECTOR_PATTERNS
 from fdcell.networks.radio.slots import Part
 
@@ -14,17 +14,7 @@ if TYPE_CHECKING:
 else:
     SectorPatternName = Literal[*SECTOR_PATTERNS]
 
-LINK_FIELDS = (
-    "uplink_distance_m",
-    "downlink_distance_m",
-    "density_per_km2",
-    "threshold_db",
-    *(name for each in RECEIVERS for name in (each.cancel_own, each.cancel_nearest)),
-    "bs_cancel_target",
-    "si_k_factor",
-    "si_estimation_error_db",
-    "node_placement",
-)
+LINK_FIELDS = tuple(name for name, schema in FIELD_SCHEMAS.items() if "x-links-only" in schema)
 """The scenario's fields that only answers about links use."""
 MAX_AREA_CORNERS = 10_000
 MAX_RANGE_M = 20_000

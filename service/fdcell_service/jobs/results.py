@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeVar, get_args
 from pydantic_core import to_json
 
 from fdcell import Simulation
+from fdcell.inputs.scenario import fields_not_stored
 from fdcell.links.questions.sweep import SweepWork, sweep_from_columns
 from fdcell.links.simulation.work import SimulationWork
 from fdcell.networks.answers.files import NetworkTable, write_network
@@ -71,7 +72,8 @@ def _sweep(stored: bytes, choice: FileChoice) -> Download:
     answer = sweep_from_columns(Columns.unpack(stored))
     if choice.format == "csv":
         return rows_download(answer, choice.decimal)
-    return Download(to_json(answer), [note.code for note in answer.notes])
+    content = to_json(answer, exclude={"scenario": fields_not_stored(answer.scenario)})
+    return Download(content, [note.code for note in answer.notes])
 
 
 def _sites(stored: bytes, choice: FileChoice) -> Download:

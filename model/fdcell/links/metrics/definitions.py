@@ -42,7 +42,10 @@ class Quantities(Protocol):
         """The density of cells."""
 
     def rate_bps_per_hz(self, term: Term) -> Array:
-        """The mean rate. In half duplex, a hop has half the time."""
+        """The mean rate. In half duplex, a hop has only its share of the time."""
+
+    def time_share(self, hop: HopName) -> float:
+        """The share of the time that half duplex gives the hop."""
 
     def bandwidth_mhz(self) -> Array:
         """The bandwidth."""
@@ -121,8 +124,13 @@ def _rate_gain(q: Quantities) -> Array:
 
 
 def _relay_rate_gain(q: Quantities) -> Array:
-    """With the best split of time, half duplex relays 2·H₁H₂/(H₁ + H₂)."""
+    """With the best split of time, half duplex relays 2·H₁H₂/(H₁ + H₂).
+
+    Here H₁ and H₂ are the rates of an even split, whatever the scenario's own split is.
+    """
     up, down, half_up, half_down = map(q.rate_bps_per_hz, RATE_TERMS)
+    half_up = half_up / (2 * q.time_share("uplink"))
+    half_down = half_down / (2 * q.time_share("downlink"))
     slower = np.minimum(up, down)
     return (
         q.over_half_duplex_rate(slower, half_up) + q.over_half_duplex_rate(slower, half_down)

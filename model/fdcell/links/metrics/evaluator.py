@@ -288,6 +288,7 @@ class Evaluator:
         return any(nulled[hop] for hop in hops)
 
     def success_over_half_duplex(self, *terms: Term) -> Array:
+        self.notes += notes.time_share_notes(self.scenario)
         log_top = self._log_product(terms)
         log_bottom = self._log_product(tuple(Term(hop, "half_duplex") for hop, _ in terms))
         if nulls_nearest := self._nulls_nearest(*(hop for hop, _ in terms)):
@@ -313,6 +314,7 @@ class Evaluator:
         return np.exp(np.where(unresolved, np.nan, log_ratio))
 
     def threshold_bps_per_hz(self) -> Array:
+        self.notes += notes.time_share_notes(self.scenario)
         return np.log2(1 + from_db(self._threshold_db))
 
     def density_per_km2(self) -> Array:
@@ -320,7 +322,11 @@ class Evaluator:
 
     def rate_bps_per_hz(self, term: Term) -> Array:
         rate = self._curve_rate(self._curve(term))
-        return rate / 2 if term.method == "half_duplex" else rate
+        return rate * self.time_share(term.hop) if term.method == "half_duplex" else rate
+
+    def time_share(self, hop: HopName) -> float:
+        share = self.scenario.half_duplex_downlink_share
+        return share if hop == "downlink" else 1 - share
 
     def bandwidth_mhz(self) -> Array:
         if self.scenario.bandwidth_mhz is None:

@@ -13,9 +13,10 @@ from fdcell.links.cost import HopSize, hop_sizes
 from fdcell.links.linear import BATCH_FIELDS, batch_column
 from fdcell.links.metrics.definitions import METRICS, metrics_cost_s
 from fdcell.links.metrics.evaluator import Evaluator
+from fdcell.links.metrics.verdict_rule import hop_rates, judge
 from fdcell.numerics.arrays import Array
 from fdcell.results.answers import Note
-from fdcell.results.columns import Columns
+from fdcell.results.columns import Column, Columns
 from fdcell.results.notes import distinct
 
 _BATCH_POINTS, _FULL_BATCH_ORDER = 1024, 48
@@ -35,6 +36,10 @@ _FREE_FIELDS = frozenset({"density_per_km2", "noise_dbm"})
 _NULLING_BLOCK = 16
 """With such nulls, this many of them outweigh the work that they share."""
 
+VERDICT_COLUMN = "verdict"
+_AS_COSTLY_AS_A_VERDICT = "rate_gain"
+"""This metric is made of the same four rates that a verdict is judged on."""
+
 
 def _points_at_once(scenario: Scenario) -> int:
     order = max(scenario.bs_rx_antennas, scenario.bs_tx_antennas)
@@ -48,8 +53,8 @@ class GridPoints:
     scenario, with all the batched points.
     """
 
-    def __init__(self, grid: Grid, metrics: Sequence[str]) -> None:
-        self._grid, self._metrics = grid, metrics
+    def __init__(self, grid: Grid, metrics: Sequence[str], *, verdicts: bool = False) -> None:
+        self._grid, self._metrics, self._verdicts = grid, metrics, verdicts
         batched = [i for i, axis in enumerate(grid.axes) if BATCH_FIELDS.issuperset(axis.fields)]
         self._free = [i for i in batched if _FREE_FIELDS.issuperset(grid.axes[i].fields)]
         # Thresholds come last, and free axes before them, so that what shares work stays together.
@@ -80,6 +85,7 @@ class GridPoints:
         """The metrics at some consecutive points, NaN where there is no value, and their places."""
         grid, size = self._grid, self._step_size
         values = np.full((len(self._metrics), len(points)), np.nan)
+        verdicts = np.full(len(points), None, dtype=object)
         notes: list[Note] = []
         # Batched axes stand at a value that is set, so that notes about their fields are given.
         index = [
@@ -98,12 +104,15 @@ class GridPoints:
                 stop = min(start + at_once, end)
                 batch = {k: v[start - first : stop - first] for k, v in self._batch.items()}
                 evaluator = Evaluator(scenario, batch)
+                part = slice(start - points.start, stop - points.start)
                 for row, name in zip(values, self._metrics, strict=True):
-                    row[start - points.start : stop - points.start] = METRICS[name].formula(
-                        evaluator
-                    )
+                    row[part] = METRICS[name].formula(evaluator)
+                if self._verdicts:
+                    verdicts[part] = judge(*hop_rates(evaluator))
                 notes = distinct(notes + evaluator.notes)
-        columns = dict(zip(self._metrics, values, strict=True))
+        columns: dict[str, Column] = dict(zip(self._metrics, values, strict=True))
+        if self._verdicts:
+            columns[VERDICT_COLUMN] = verdicts.tolist()
         return Columns({"place": self._places[points.start : points.stop], **columns}, notes)
 
     @cached_property
@@ -114,7 +123,8 @@ class GridPoints:
     def _batch_cost_s(self, points: int) -> Any:
         """One batch of each step: a number, or an array that broadcasts over the grid."""
         thresholds = min(self._thresholds, points)
-        return _SCENARIO_COST_S + metrics_cost_s(self._metrics, self._sizes, points, thresholds)
+        costed = [*self._metrics, _AS_COSTLY_AS_A_VERDICT] if self._verdicts else self._metrics
+        return _SCENARIO_COST_S + metrics_cost_s(costed, self._sizes, points, thresholds)
 
     @cached_property
     def _full_batch(self) -> int:

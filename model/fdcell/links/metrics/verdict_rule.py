@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 from typing_extensions import TypeAliasType
 
+from fdcell.inputs.radio import HOPS
 from fdcell.inputs.scenario import Scenario
 from fdcell.links.curves.reception import Reception, Source
 from fdcell.links.metrics.definitions import RATE_TERMS, Quantities
@@ -75,15 +76,21 @@ def tied_groups(values: Sequence[float], tie: float) -> list[list[int]]:
 
 
 class HopRates(NamedTuple):
-    """A hop's mean rates in bit/s/Hz. In half duplex it has half the time."""
+    """A hop's mean rates in bit/s/Hz. In half duplex it has only a share of the time."""
 
     full: Array
     half: Array
+    time_share: float = 0.5
+
+    @property
+    def half_while_transmitting(self) -> Array:
+        """The half-duplex rate during the hop's own share of the time."""
+        return self.half / self.time_share
 
     @property
     def unusable(self) -> NDArray[np.bool]:
         """Whether it carries too little while it transmits, in both modes."""
-        return is_below(np.maximum(self.full, 2 * self.half), USABLE_BPS_PER_HZ)
+        return is_below(np.maximum(self.full, self.half_while_transmitting), USABLE_BPS_PER_HZ)
 
     @property
     def slower(self) -> NDArray[np.bool]:
@@ -94,7 +101,8 @@ class HopRates(NamedTuple):
 def hop_rates(quantities: Quantities) -> tuple[HopRates, HopRates]:
     """The uplink's and the downlink's."""
     up, down, half_up, half_down = map(quantities.rate_bps_per_hz, RATE_TERMS)
-    return HopRates(up, half_up), HopRates(down, half_down)
+    up_share, down_share = map(quantities.time_share, HOPS)
+    return HopRates(up, half_up, up_share), HopRates(down, half_down, down_share)
 
 
 def judge(up: HopRates, down: HopRates) -> list[Outcome]:
@@ -112,7 +120,7 @@ def judge(up: HopRates, down: HopRates) -> list[Outcome]:
 def least_paying_uplink_rate(up: HopRates, down: HopRates) -> float:
     """The uplink's full-duplex rate above which `judge` gives `pays`, if the downlink allows it."""
     half = up.half.item()
-    usable = USABLE_BPS_PER_HZ if is_below(2 * half, USABLE_BPS_PER_HZ) else 0.0
+    usable = USABLE_BPS_PER_HZ if is_below(up.half_while_transmitting, USABLE_BPS_PER_HZ) else 0.0
     breaks_even = half + down.half.item() - down.full.item()
     return float(max(max(half, usable) - TIE_BPS_PER_HZ, breaks_even + TIE_BPS_PER_HZ))
 

@@ -79,7 +79,7 @@ def _finding(
         return f"Full duplex does not pay: {total}."
     if outcome == "pays":
         return f"Full duplex pays: {total}, and neither is slower."
-    (name, (full_rate, half_rate), *_), *_ = blamed
+    (name, (full_rate, half_rate, _), *_), *_ = blamed
     slowed = against_half_duplex(full_rate.item(), half_rate.item(), scenario)
     return f"Full duplex is a trade-off: {total}, but the {name} slows to {slowed}."
 

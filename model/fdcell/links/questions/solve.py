@@ -55,6 +55,8 @@ _LOG_SCALE_ORIGIN = {
 """Fields scanned in equal ratios of their distance from this origin."""
 _LOWEST_EXPONENT = 2.0001
 """Interference is infinite at 2. Starting nearer spends scan points where nothing succeeds."""
+_LEAST_TIME_SHARE = 1e-3
+"""Neither hop may have no time at all, so a search over the split leaves each this much."""
 _SERIES_ROUNDING, _CURVE_ROUNDING = 1e-9, 1e-7
 """How far values may wander where a metric is level, by each way of computing it."""
 _ACCURACY = 1e-7
@@ -156,6 +158,8 @@ class SolveRequest(Question):
         low, high, _ = NUMERIC_RANGES[self.vary]
         if self.vary == "node_height_m":
             low = least_node_height_m(self.scenario.propagation)
+        elif self.vary == "half_duplex_downlink_share":
+            low, high = _LEAST_TIME_SHARE, 1 - _LEAST_TIME_SHARE
         for receiver in RECEIVERS:
             antennas, own, nearest = (getattr(self.scenario, name) for name in receiver)
             if self.vary == receiver.antennas:

@@ -1,6 +1,7 @@
 """Metrics over a grid of scenarios."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from fdcell.inputs.axes import MAX_AXES, Axis, FieldValue, Grid
 from fdcell.inputs.base import Flag
 from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
 from fdcell.links.metrics.definitions import METRICS, MetricName
-from fdcell.links.metrics.grid_points import GridPoints
+from fdcell.links.metrics.grid_points import VERDICT_COLUMN, GridPoints
 from fdcell.numerics.arrays import Array
 from fdcell.results.answers import Answer, Note, Question
 from fdcell.results.columns import Column, Columns
@@ -33,7 +34,8 @@ class Sweep(Answer, Tabular):
     """One row for each point of the grid, last axis fastest."""
 
     rows: list[dict[str, FieldValue]]
-    """The axis fields, then the metrics. A metric is null where it has no value."""
+    """The axis fields, then the metrics, then `verdict` if it was asked for. A metric is null
+    where it has no value."""
 
     def plot(self, x: str | None = None) -> "Figure":
         """Draw the metrics against one of the fields that the axes move.
@@ -55,13 +57,14 @@ class Sweep(Answer, Tabular):
         from fdcell.results.display.charts import draw_curves  # noqa: PLC0415 (plotly is slow)
 
         quantities = {name: METRICS[name].quantity for name in self.rows[0] if name in METRICS}
-        return draw_curves(self.rows, quantities, x)
+        rows = [{k: v for k, v in row.items() if k != VERDICT_COLUMN} for row in self.rows]
+        return draw_curves(rows, quantities, x)
 
     def _rows(self) -> Sequence[Row]:
         return self.rows
 
     def _report(self) -> Report:
-        fields = [name for name in self.rows[0] if name not in METRICS]
+        fields = [name for name in self.rows[0] if name not in (*METRICS, VERDICT_COLUMN)]
         answer = f"A sweep of {counted(len(self.rows), 'point')} over {', '.join(fields)}."
         return self._report_of(answer, Table(self.rows), varied=fields)
 
@@ -88,6 +91,8 @@ class SweepRequest(Question):
     skip_invalid: Flag = False
     """Whether to leave out points with too few antennas for their nulls, or with nodes too low for
     their law, rather than refuse."""
+    verdicts: Flag = False
+    """Whether to add to each row its `verdict`, which says whether full duplex pays there."""
 
     @model_validator(mode="after")
     def _every_point_is_valid(self) -> Self:
@@ -96,7 +101,7 @@ class SweepRequest(Question):
 
     def points(self) -> GridPoints:
         """The grid's points with the metrics asked for, divided into chunks."""
-        return GridPoints(Grid(self.scenario, self.axes), self.metrics)
+        return GridPoints(Grid(self.scenario, self.axes), self.metrics, verdicts=self.verdicts)
 
     def cost_s(self) -> float:
         values = Grid(self.scenario, self.axes).size * (len(self.axes) + len(self.metrics))
@@ -113,7 +118,8 @@ class SweepRequest(Question):
             for axis, position in zip(self.axes, positions, strict=True)
             for name, column in axis.columns.items()
         }
-        columns |= {name: np.compress(valid, c) for name, c in computed.columns.items()}
+        for name, c in computed.columns.items():
+            columns[name] = list(compress(c, valid)) if isinstance(c, list) else c[valid]
         return Columns(columns, computed.notes, {"scenario": self.scenario.model_dump()})
 
     def answer(self, *, progress: bool = False) -> Sweep:
@@ -130,7 +136,9 @@ class SweepWork(SeparateChunks):
     @classmethod
     def order(cls, request: SweepRequest) -> Order:
         """The request, ready to be stored."""
-        return Order(cls.kind, request.model_dump_json().encode(), fingerprint(request))
+        # A worker of an earlier release refuses a field that it does not know.
+        stored = request.model_dump_json(exclude=None if request.verdicts else {"verdicts"})
+        return Order(cls.kind, stored.encode(), fingerprint(request))
 
     def __init__(self, request: bytes) -> None:
         self._request = SweepRequest.model_validate_json(request)
@@ -150,6 +158,7 @@ def sweep(
     axes: Sequence[Axis | Mapping[str, Any]],
     metrics: Sequence[str],
     skip_invalid: bool = False,
+    verdicts: bool = False,
     progress: bool = False,
 ) -> Sweep:
     """Compute metrics at every combination of the values of up to three axes.
@@ -161,6 +170,7 @@ def sweep(
         metrics: The names of the metrics to compute, such as `"uplink_success"` or `"rate_gain"`.
         skip_invalid: Whether to leave out points with too few antennas for their nulls, or with
             nodes too low for their law, rather than refuse the sweep.
+        verdicts: Whether to end each row with its `verdict`, as `fdcell.verdict` gives it.
         progress: Whether to show a bar on standard error.
 
     Returns:
@@ -176,4 +186,4 @@ def sweep(
         [0.42, 0.6, 0.73]
     """
     request = {"scenario": scenario, "axes": axes, "metrics": metrics, "skip_invalid": skip_invalid}
-    return SweepRequest.model_validate(request).answer(progress=progress)
+    return SweepRequest.model_validate(request | {"verdicts": verdicts}).answer(progress=progress)

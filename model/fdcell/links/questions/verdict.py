@@ -72,7 +72,7 @@ class _Finding(Output):
 
 
 class Verdict(Answer, CellMetrics, _Finding):
-    """Full against half duplex in mean rate. In half duplex, each hop has half the time."""
+    """Full against half duplex in mean rate. In half duplex, the hops share the time."""
 
     uplink_limits: list[Limit]
     """What the base station hears, worst first. Sources whose rates are within 10⁻⁹ bit/s/Hz are

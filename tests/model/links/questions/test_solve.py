@@ -75,6 +75,7 @@ RATE_FIELDS = {
     "bs_noise_figure_db": 20,
     "node_noise_figure_db": 22,
     "peak_bps_per_hz": 6,
+    "half_duplex_downlink_share": 0.7,
 }
 
 
