@@ -5,6 +5,11 @@ import { buildChartMenus, showChartMenus } from "./charts/chart_menus.js";
 import { showComparison } from "./verdict/comparison.js";
 import { byId, chip } from "./shared/dom.js";
 import { figureScenario, withFigureSettled } from "./charts/figures.js";
+import {
+  clearExampleChanges,
+  showExampleChanges,
+  showIndoorWarning,
+} from "./form/example_notices.js";
 import { buildForm, fillForm, readEdit, readForm, showUsedFields } from "./form/form.js";
 import { buildDistribution } from "./network/distribution.js";
 import { buildLayouts } from "./network/layouts.js";
@@ -94,9 +99,11 @@ function change(changes, { pauseMs = 0, isStep } = {}) {
   showComparison(state);
   showChartMenus(state);
   showNetwork(state, list);
+  showIndoorWarning(state, list);
   const signal = invalidateChart();
   if (changes.scenario) {
     verdictIsDue = sitesAreDue = true;
+    clearExampleChanges();
     invalidateVerdict();
     invalidateSites();
   }
@@ -118,10 +125,16 @@ function openView(view) {
   change({ view, ...(hasErrors && { scenario: state.scenario }) }, { isStep: true });
 }
 
+function adoptExample(scenario, changes) {
+  const before = state.scenario;
+  adopt(scenario, { ...changes, figure: "" });
+  showExampleChanges(before, state.scenario);
+}
+
 /** The density stays, for the typical cell. */
 function useListScenario(scenario) {
   const density_per_km2 = valueOf(state.scenario, "density_per_km2");
-  adopt({ density_per_km2, ...scenario }, { figure: "" });
+  adoptExample({ density_per_km2, ...scenario });
 }
 
 function useList(fresh) {
@@ -156,7 +169,7 @@ function openLayout(layout) {
   const { scenario, study, schemes } = exampleStudy(layout);
   if (state.study.half_width) study.half_width = state.study.half_width;
   fillForm(study, STUDY_FIELDS);
-  adopt({ ...linkFieldsOf(state.scenario), ...scenario }, { layout, study, schemes, figure: "" });
+  adoptExample({ ...linkFieldsOf(state.scenario), ...scenario }, { layout, study, schemes });
 }
 
 function useReceivers(settings) {

@@ -520,3 +520,23 @@ def test_the_map_and_its_legend_fit_a_laptops_screen(page):
     settle(page)
     for part in ("#sites-summary", "#legend", "#map"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+    expect(page.locator("#sites-summary")).to_contain_text("assumes the urban micro law")
+
+
+def test_an_example_says_what_it_changed_and_its_indoor_law_is_not_kept_in_silence(page):
+    pick_example(page, OFFICE)
+    changes, warning = page.locator("#example-changes"), page.locator("#sites-warning")
+    expect(changes).to_contain_text("to indoor mixed")
+    expect(changes).to_contain_text("to 15 dBm")
+    settle(page)
+    expect(warning).to_be_hidden()
+    drop(page, "id,site_id,lat,lon\nA,1,48.2,16.37\nB,2,48.22,16.37")
+    expect(warning).to_contain_text("span 2.22 km, but are computed as one indoor floor")
+    page.select_option("#propagation", "urban_micro")
+    expect(warning).to_be_hidden()
+    expect(changes).to_be_hidden()
+
+
+def test_a_note_on_a_file_names_the_forms_box(page):
+    drop(page, "site_id,cell_id,lat,lon\nA,1,48.2,16.37\nB,2,48.201,16.37")
+    expect(page.locator("#import-notes")).to_contain_text("set “Id column”")

@@ -256,3 +256,19 @@ def test_it_says_when_no_worker_is_running(page, tmp_path):
     ):
         page.goto(idle.url)
         expect(page.locator("#study-error")).to_contain_text("No worker is running")
+
+
+def test_a_town_after_the_office_is_not_one_indoor_floor_in_silence(page, service):
+    page.goto(f"{service.url}/?layout=file&half_width=0.3")
+    expect(page.locator("#layout-words")).to_contain_text("GPX, a GeoPackage or a zipped shapefile")
+    page.click("#layout-office")
+    expect(page.locator("#example-changes")).to_contain_text("to indoor mixed")
+    page.click("#layout-file")
+    town = {"name": "town.csv", "mimeType": "text/csv", "buffer": THREE_SITES + b"D,48.21,16.37"}
+    page.set_input_files("#site-file", town)
+    expect(page.locator("#study-warning")).to_contain_text("computed as one indoor floor")
+    notes = page.locator("#study-notes")
+    expect(notes).to_contain_text("add the sites around these.")
+    expect(notes).not_to_contain_text("users.area")
+    page.click("#layout-office")
+    expect(page.locator("#study-warning")).to_be_hidden()

@@ -8,6 +8,8 @@ import { isGrid, OPENING_LAYOUT, OWN_LAYOUT } from "../shared/study_state.js";
 const LAYOUTS = [...new Set([OPENING_LAYOUT, ...NETWORK_EXAMPLES.keys()])]
   .sort((one, other) => isGrid(one) - isGrid(other))
   .concat(OWN_LAYOUT);
+const FILE_FORMATS =
+  "CSV, a spreadsheet, JSON, GeoJSON, KML, KMZ, GPX, a GeoPackage or a zipped shapefile";
 
 function label(layout) {
   if (layout === OWN_LAYOUT) return "Your file";
@@ -15,7 +17,7 @@ function label(layout) {
 }
 
 function description(layout) {
-  if (layout === OWN_LAYOUT) return "CSV, a spreadsheet, GeoJSON, KML or KMZ, with coordinates.";
+  if (layout === OWN_LAYOUT) return `${FILE_FORMATS}, with coordinates.`;
   if (isGrid(layout)) return "A hexagonal grid, wrapped round so that it has no edge.";
   const { summary, body } = NETWORK_EXAMPLES.get(layout);
   return `${summary.replace(/, with .*/, "")}: ${body.sites.length} sites.`;

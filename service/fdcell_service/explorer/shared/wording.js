@@ -41,7 +41,9 @@ const REWRITES = [
   [/^propagation(?= must)/, titleOf("propagation")],
   [/^pattern( has .*? and )otherwise\b/, "This pattern$1that of the other sites"],
   [/\bazimuths_deg\b/g, "azimuths"],
-  [/\busers\.area\b/g, "the API's $&"],
+  // The form has no box for the users' area, so advice to give one is left out.
+  [/, and keep users inside with users\.area\b| or give users\.area\b/g, ""],
+  [/\busers\.area\b/g, "the users' area"],
   [/\b[a-z_]+\.([a-z\d_]+)\b/g, pathWords],
   [/^(seed|rows|sectors|alpha|receiver)(?= must)/, titleOf],
   [/\b[a-z][a-z\d]*(_[a-z\d]+)+\b/g, nameWords],
