@@ -32,11 +32,11 @@ export function wholeSteps(start, stop, count) {
 
 /** A view around the scenario's value, within the spec's range. */
 export function defaultRange(name, scenario) {
-  const { max, type, unit } = FIELDS.get(name);
+  const { max, isMaxExcluded, type, unit } = FIELDS.get(name);
   const min = leastOf(name, scenario);
   const given = valueOf(scenario, name);
   const value = typeof given === "number" ? given : (min + max) / 2;
-  let [low, high] = [unit ? min : min + 0.1, max];
+  let [low, high] = [unit ? min : min + 0.1, isMaxExcluded ? max - 0.1 : max];
   if (type === "integer") [low, high] = [min, Math.max(LEAST_WHOLE_END, 2 * value)];
   else if (isLogarithmic(name) && given === null) [low, high] = [min, max];
   else if (isLogarithmic(name) && min > 0) [low, high] = [value / LOG_RATIO, value * LOG_RATIO];

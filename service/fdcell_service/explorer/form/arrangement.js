@@ -2,7 +2,7 @@
 
 import { byId, element } from "../shared/dom.js";
 import { FORM_FIELDS, STUDY_FIELDS } from "../shared/spec.js";
-import { isLinkField, isUsed, NETWORK_VIEW, SITES_VIEW, valueOf } from "../shared/state.js";
+import { isUsed, NETWORK_VIEW, SITES_VIEW, valueOf } from "../shared/state.js";
 import { isUsedInStudy } from "../shared/study_state.js";
 
 const LINK_LEADING = [
@@ -13,6 +13,7 @@ const LINK_LEADING = [
   "bs_power_dbm",
   "bs_rx_antennas",
   "si_attenuation_db",
+  "half_duplex_downlink_share",
 ];
 const NETWORK_LEADING = [
   "spacing_m",
@@ -57,7 +58,7 @@ function place(rows, leading) {
 function isShown(name, state) {
   const { view, scenario } = state;
   if (STUDY_FIELDS.has(name)) return view === NETWORK_VIEW && isUsedInStudy(name, state);
-  if (view === NETWORK_VIEW && isLinkField(name)) return false;
+  if (view === NETWORK_VIEW && FORM_FIELDS.get(name).isLinksOnly) return false;
   if (view === SITES_VIEW && name === "density_per_km2") return false;
   return isUsed(name, scenario) && (!SWITCHES[name] || Boolean(valueOf(scenario, SWITCHES[name])));
 }

@@ -24,7 +24,9 @@ function describeField(schema, path) {
     min: minimum ?? exclusiveMinimum,
     minByLaw: schema["x-minimum-by-law"],
     max: maximum ?? schema.exclusiveMaximum,
+    isMaxExcluded: "exclusiveMaximum" in schema,
     laws: schema["x-laws"],
+    isLinksOnly: Boolean(schema["x-links-only"]),
   };
 }
 

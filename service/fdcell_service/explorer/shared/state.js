@@ -32,12 +32,9 @@ export function withoutDefaults(values) {
 
 export const valueOf = (values, name) => values[name] ?? FORM_FIELDS.get(name).fallback;
 
-/** Whether a scenario's field is about one link, and so has no effect on a network study. */
-export const isLinkField = (name) =>
-  /link_distance|density|threshold|cancel|k_factor|estimation|placement/.test(name);
-
+/** The scenario's fields that have no effect on a network study. */
 export const linkFieldsOf = (scenario) =>
-  Object.fromEntries(Object.entries(scenario).filter(([name]) => isLinkField(name)));
+  Object.fromEntries(Object.entries(scenario).filter(([name]) => FIELDS.get(name).isLinksOnly));
 
 /** The least that a numeric field may be under this scenario's law. */
 export function leastOf(name, scenario) {

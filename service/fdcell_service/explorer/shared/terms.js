@@ -7,6 +7,7 @@ const TERMS = [
   [/\bNode(?=s?\b)/g, "User"],
   [/\bboth hops\b/g, "both directions"],
   [/\bhop(?=s?\b)/g, "link"],
+  [/(?<=assumes the [a-z]+)_(?=[a-z]+\b)/g, " "],
 ];
 
 export const inPlannersTerms = (text) =>
