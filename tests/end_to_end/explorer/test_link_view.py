@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 
 from fdcell import Scenario
 from fdcell.links.metrics.definitions import METRICS
+from fdcell.links.metrics.verdict_rule import VERDICT_LABELS
 from fdcell_service.examples.requests import EXAMPLES
 from tests.harness import Service, wait_until
 
@@ -65,7 +66,7 @@ def verdict_on(service, scenario):
 def in_planners_terms(text):
     for old, new in {"both hops": "both directions", "hop": "link", "node": "user"}.items():
         text = re.sub(rf"\b{old}(?=s?\b)", new, text)
-    return text
+    return re.sub(r"(assumes the [a-z]+)_", r"\1 ", text)
 
 
 def assert_shows(page, answer):
@@ -166,6 +167,61 @@ def test_the_card_is_true_on_contrasting_networks(page, service):
         assert_shows(page, answer)
         assert words in page.inner_text("#verdict"), name
     assert "other" not in page.inner_text("#hops").lower()
+
+
+def test_half_duplexs_split_is_a_field_of_the_link_views_alone(page, service):
+    page.set_viewport_size({"width": 1440, "height": 900})
+    visit(page, service)
+    expect(page.locator("#summary")).to_contain_text("splits its time evenly")
+    expect(page.locator("#summary")).to_contain_text("the urban micro law")
+    expect(page.locator("#chart")).to_be_in_viewport(ratio=0.99)
+    page.fill("#half_duplex_downlink_share", "0.75")
+    expect(page.locator("#summary")).to_contain_text("75% of the time")
+    assert_shows(page, verdict_on(service, STREET | {"half_duplex_downlink_share": 0.75}))
+    page.click("#view-sites")
+    expect(page.locator("#half_duplex_downlink_share")).to_be_visible()
+    with page.expect_request("**/v1/networks") as study:
+        page.click("#view-network")
+    assert "half_duplex_downlink_share" not in study.value.post_data_json["scenario"]
+    expect(page.locator("#half_duplex_downlink_share")).to_be_hidden()
+
+
+def test_the_attenuation_tile_says_what_a_null_assumes(page, service):
+    follow_link(page, service, STREET | {"si_attenuation_db": 40})
+    detail = page.locator("#attenuation-detail")
+    expect(detail).not_to_contain_text("assumes")
+    page.click("#use-receiver")
+    expect(page.locator("#attenuation")).to_have_text("0 dB, in theory")
+    expect(detail).to_contain_text("a perfect channel estimate and a receiver that never saturates")
+    page.fill("#si_estimation_error_db", "-20")
+    expect(detail).to_contain_text("This assumes a receiver that never saturates")
+
+
+def test_the_chart_is_shaded_by_the_verdict_at_each_point(page, service):
+    follow_link(page, service, STREET)
+    page.evaluate(CHOOSE_AT_ONCE, {"x": "uplink_distance_m", "metric": "rate_gain"})
+    settle(page)
+    bands = page.evaluate("chart.layout.shapes.filter(({type}) => type === 'rect')")
+    xs = traces(page)[0]["x"]
+    assert (bands[0]["x0"], bands[-1]["x1"]) == (xs[0], xs[-1])
+    assert len(bands) > 1
+    for band in bands:
+        inside = [x for x in xs if band["x0"] <= x <= band["x1"]]
+        for x in (inside[0], inside[-1]):
+            verdict = verdict_on(service, STREET | {"uplink_distance_m": x})["verdict"]
+            assert band["name"] == VERDICT_LABELS[verdict]
+    legend = page.locator("#chart .legendtext").all_text_contents()
+    assert sorted(legend) == sorted({"Exact", *(band["name"] for band in bands)})
+
+    def refuse_verdicts(route):
+        if not route.request.post_data_json["verdicts"]:
+            return route.continue_()
+        return route.fulfill(status=422, json={"code": "too_costly", "detail": "Too costly."})
+
+    page.route("**/v1/sweeps", refuse_verdicts)
+    page.select_option("#x", "downlink_distance_m")
+    expect(page.locator("#chart-notes")).to_contain_text("The chart is not shaded")
+    assert page.locator("#chart .legendtext").all_text_contents() == ["Exact"]
 
 
 def test_a_link_lists_what_differs_from_the_paper(page, service):

@@ -1,6 +1,6 @@
 // The chart: asking for it, drawing it, and the buttons under it.
 
-import { asCurl, call, latestOnly, onProblem } from "../shared/api.js";
+import { asCurl, call, COSTLY_CODES, latestOnly, onProblem } from "../shared/api.js";
 import { axisFor } from "./axes.js";
 import { byId, setText, showNotes } from "../shared/dom.js";
 import { draw, saveCsv, saveImage } from "../shared/drawing.js";
@@ -13,6 +13,10 @@ import { onThemeChange } from "../shared/theme.js";
 import { inFormWords, otherProblemWords } from "../shared/wording.js";
 
 const CHART_BUTTONS = ["simulate", "save-svg", "save-png", "save-csv"];
+const UNSHADED = {
+  code: "unshaded",
+  message: "The chart is not shaded, because a verdict at every point would take too long.",
+};
 
 const nextChartRound = latestOnly();
 let chart = null;
@@ -22,7 +26,18 @@ function chartRequests(state) {
   if (figure)
     return FIGURES.get(figure).map(({ path, body }) => ({ path, body: { ...body, scenario } }));
   const body = { scenario, axes: [axisFor(state)], metrics: withCompanions(metric) };
-  return [{ path: "v1/sweeps", body: { ...body, skip_invalid: true } }];
+  return [{ path: "v1/sweeps", body: { ...body, skip_invalid: true, verdicts: true } }];
+}
+
+/** Verdicts can cost far more than the curve, which is then drawn without them. */
+async function askCurves({ path, body }, signal) {
+  try {
+    return await call(path, { body, signal });
+  } catch (error) {
+    if (!body.verdicts || !COSTLY_CODES.includes(error.code)) throw error;
+  }
+  const answer = await call(path, { body: { ...body, verdicts: false }, signal });
+  return { ...answer, notes: [UNSHADED, ...answer.notes] };
 }
 
 /** The pinned scenario goes over the same axis, as one curve. Null if it is not to be drawn. */
@@ -62,7 +77,7 @@ async function showChart(state, signal) {
   const requests = chartRequests(state);
   const [pinned, ...answers] = await Promise.all([
     askPinned(pinnedRequest(state), signal),
-    ...requests.map(({ path, body }) => call(path, { body, signal })),
+    ...requests.map((request) => askCurves(request, signal)),
   ]);
   signal.throwIfAborted();
   const Chart = answers[0].rows ? SweepChart : LawChart;

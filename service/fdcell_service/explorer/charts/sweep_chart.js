@@ -6,6 +6,7 @@ import { FIELDS, METRICS } from "../shared/spec.js";
 import { valueOf } from "../shared/state.js";
 import { planSimulations } from "./sweep_simulation.js";
 import { themed } from "../shared/theme.js";
+import { verdictBands } from "./verdict_bands.js";
 import { choiceWords } from "../shared/wording.js";
 
 /** A whole-number axis with more points than this is drawn as a plain line. */
@@ -123,17 +124,19 @@ export class SweepChart {
       return this.curves.length === 1 && !choices && isInRange ? [verticalLine(here, color)] : [];
     };
     const marked = choices || (type === "integer" && this.length <= MAX_MARKED_POINTS);
+    const xType = choices ? "category" : (this.xAxis.scale ?? "linear");
     return {
       traces: [
         ...this.curves.flatMap((curve, index) => this.traces(curve, index, marked)),
         ...(this.pinned ? [this.pinnedTrace(marked)] : []),
       ],
       xTitle: label,
-      xType: choices ? "category" : (this.xAxis.scale ?? "linear"),
+      xType,
       xIsWhole: type === "integer",
       xChoices: choices?.map((value) => [`${value}`, choiceWords(value)]),
       yTitle: yTitle(this.metric),
       shapes: [
+        ...verdictBands(this.curves[0].rows, this.x, xType, this.pinned ? "Now: " : ""),
         ...(unit === "ratio" ? [breakEven()] : []),
         ...(this.pinned ? guide(this.pinned.scenario, colour(PINNED_HUE)) : []),
         ...guide(this.requests[0].scenario, this.pinned ? colour(0) : themed("guide")),

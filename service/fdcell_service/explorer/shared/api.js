@@ -2,6 +2,8 @@
 
 import { byId, setText } from "./dom.js";
 
+/** The refusals of a request that would take too long to answer at once. */
+export const COSTLY_CODES = ["too_costly", "too_costly_for_a_job"];
 const KEY_STORAGE = "fdcell-key";
 const BUSY_RETRIES = 5;
 /** A proxy may answer with this status in JSON of its own, which has none of our codes. */

@@ -1,11 +1,9 @@
 // The calls that site lists make.
 
-import { call, onProblem, Problem } from "../shared/api.js";
+import { call, COSTLY_CODES, onProblem, Problem } from "../shared/api.js";
 import { followJob, linkOf, submitJob } from "../shared/jobs.js";
 
 const JOB_ROUTE = "v1/sites/jobs";
-/** The job route takes the first. For the second, its refusal says how much must be cut. */
-const COSTLY_CODES = ["too_costly", "too_costly_for_a_job"];
 /** A longer list takes seconds. For a shorter one, a job costs more time than it saves. */
 const MOST_SITES_AT_ONCE = 2000;
 
@@ -57,6 +55,7 @@ export function answersFor(body, signal, onProgress) {
       if (!(isLong(body.sites) && (await jobsCanRun(signal))))
         return await call(`v1/sites${search}`, { body, ...options });
     } catch (error) {
+      // If the list is too costly even for a job, that route's refusal says how much must be cut.
       if (!COSTLY_CODES.includes(error.code)) throw error;
     }
     result = await resultOfJob(body, signal, onProgress);
