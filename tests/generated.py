@@ -29,7 +29,8 @@ def _field_row(name, schema):
     if name in NUMERIC_RANGES:
         low, high, _ = NUMERIC_RANGES[name]
         above = "above " if "exclusiveMinimum" in schema else ""
-        allowed = f"{above}{low:,.10g} to {high:,.10g}"
+        below = "below " if "exclusiveMaximum" in schema else ""
+        allowed = f"{above}{low:,.10g} to {below}{high:,.10g}"
     default = json.dumps(getattr(Scenario(), name)).removesuffix(".0")
     return [f"`{name}`", f"`{default}`", allowed, " ".join(schema["description"].split())]
 

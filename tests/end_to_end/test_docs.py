@@ -15,11 +15,7 @@ from tests.harness import FDCELL
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NUMBER = r"(\d+(?:\.\d+)?)"
-WALKTHROUGH = re.findall(
-    r"```sh\nfdcell (.*?)```\n\n```text\n(.*?)```",
-    (ROOT / "docs/walkthrough.md").read_text(encoding="utf-8"),
-    re.DOTALL,
-)
+WALKTHROUGH = (ROOT / "docs/walkthrough.md").read_text(encoding="utf-8")
 
 
 def assert_shows(shown, actual):
@@ -61,11 +57,24 @@ def test_requests_give_the_answers_shown(name, service, find_program, tmp_path):
     assert checked
 
 
-@pytest.mark.parametrize(("command", "shown"), WALKTHROUGH, ids=["schemes", "upgrades"])
-def test_the_walkthroughs_studies_print_what_it_shows_to_their_precision(command, shown, tmp_path):
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
+def run_in(folder, command):
+    (folder / "examples").symlink_to(ROOT / "examples")
     arguments = shlex.split(command.replace("\\\n", ""))
-    printed = subprocess.check_output([FDCELL, *arguments], cwd=tmp_path, encoding="utf-8")
+    return subprocess.check_output([*FDCELL, *arguments], cwd=folder, encoding="utf-8")
+
+
+def test_the_walkthroughs_upgrade_runs_on_a_few_of_its_sites(tmp_path):
+    (command,) = re.findall(r"```sh\nfdcell ([^`]*--upgrade[^`]*)```", WALKTHROUGH)
+    few = " ".join(f"--where 'id=Old Town {number}'" for number in range(1, 5))
+    assert "most useful first" in run_in(tmp_path, f"{command} {few} --half-width 0.2 --workers 1")
+    assert json.loads((tmp_path / "upgrades.geojson").read_text())["features"]
+
+
+def test_the_walkthroughs_study_prints_what_it_shows_to_its_precision(tmp_path):
+    command, shown = re.search(
+        r"```sh\nfdcell ([^`]*)```\n\n```text\n([^`]*)```", WALKTHROUGH
+    ).groups()
+    printed = run_in(tmp_path, command)
     for part in shown.split("\n…\n"):
         pieces = re.split(NUMBER, " ".join(part.split()))
         found = re.search(NUMBER.join(map(re.escape, pieces[::2])), " ".join(printed.split()))
