@@ -521,6 +521,7 @@ def test_the_map_and_its_legend_fit_a_laptops_screen(page):
     for part in ("#sites-summary", "#legend", "#map"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
     expect(page.locator("#sites-summary")).to_contain_text("assumes the urban micro law")
+    expect(page.locator("#sites-notes")).to_contain_text("A network study (“Whole network”)")
 
 
 def test_an_example_says_what_it_changed_and_its_indoor_law_is_not_kept_in_silence(page):

@@ -53,6 +53,7 @@ const REWRITES = [
   [/\btrue or false\b/g, "on or off"],
   [/(?<=” to )"(\w+)"/g, (_, choice) => `“${choiceWords(choice)}”`],
   [/\bat \/v1\/sites\b(?!\/)/g, "under “A link at each site”"],
+  [/\(\/v1\/networks\b[^)]*\)/g, "(“Whole network”)"],
 ];
 
 /** What the API quotes back after "got" is the user's own text, and stays as it is. */
