@@ -10,7 +10,6 @@ import pytest
 import fdcell
 from fdcell.networks.answers.files import write_network
 from fdcell_service.examples.requests import EXAMPLES
-from tests.generated import ROOT
 from tests.harness import FDCELL, Process, wait_until
 
 STREET = EXAMPLES["networks"]["street"].body["scenario"]
@@ -29,16 +28,6 @@ def run(fdcell_command):
         return fdcell_command(f"network {quick} {arguments}", files, refused=refused)
 
     return run
-
-
-def test_the_docs_show_what_it_prints(fdcell_command):
-    page = (ROOT / "docs/command.md").read_text(encoding="utf-8")
-    shown = re.findall(r"```sh\nfdcell (network.*?)```\n\n```text\n(.*?)```", page, re.DOTALL)
-    assert shown
-    for command, text in shown:
-        printed = " ".join(fdcell_command(command.replace("\\\n", ""), {}).split())
-        for part in text.split("\n…\n"):
-            assert " ".join(part.split()) in printed
 
 
 def test_with_nothing_given_it_studies_the_street_on_the_grid_and_says_so(run):

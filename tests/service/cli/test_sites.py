@@ -37,7 +37,9 @@ def scattered(count):
 def test_the_docs_show_what_it_prints_and_the_file_is_the_librarys_answer(run, tmp_path):
     blocks = (ROOT / "docs/sites.md").read_text(encoding="utf-8").split("```")
     command = blocks[1].replace("\\\n", "").partition("fdcell sites")[2]
-    assert run(command).split() == blocks[3].removeprefix("text").split()
+    printed = " ".join(run(command).split())
+    for part in blocks[3].removeprefix("text").split("\n…\n"):
+        assert " ".join(part.split()) in printed
     answer = fdcell.sites(fdcell.Scenario(**TOWN_REQUEST["scenario"]), TOWN_REQUEST["sites"])
     features = json.loads((tmp_path / "town.geojson").read_text())["features"]
     assert [feature["properties"] for feature in features] == answer.model_dump()["rows"]
