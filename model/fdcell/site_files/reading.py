@@ -237,6 +237,7 @@ def _import_table(
             POSITION_PARAMETERS,
         )
     notes += [*table.notes, *frame.notes, *converter.notes(), *reader.notes]
+    notes += reader.systems.notes()
     notes += [*reader.mixtures.notes(row_filter.columns), *reader.radio.notes()]
     notes += [*merger.notes(), *skipped.notes()]
     if on_earth and not table.is_own:

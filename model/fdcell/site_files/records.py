@@ -11,7 +11,8 @@ from fdcell.site_files.names import id_rank, name_rank
 from fdcell.site_files.options import LOCAL, ImportOptions
 from fdcell.site_files.positions import notation
 from fdcell.site_files.positions.framing import Frame
-from fdcell.site_files.positions.systems import Zone
+from fdcell.site_files.positions.row_systems import RowSystems
+from fdcell.site_files.positions.systems import System, Zone
 from fdcell.site_files.radio import RadioColumns, Value
 from fdcell.site_files.refusals import listed, quoted
 from fdcell.site_files.table import ErrorCell, FileRow, FileTable
@@ -39,6 +40,8 @@ class Record(NamedTuple):
     east: float
     north: float
     zone: Zone | None
+    system: System | None
+    """The system that the row states, if that is not the file's."""
     values: tuple[Value | None, ...]
     """Its own radio values, in the order of `RadioColumns.used`."""
     labels: tuple[str, ...]
@@ -83,6 +86,7 @@ class RecordReader:
         self._table, self._frame = table, frame
         self.radio = RadioColumns(table, options, sample)
         self.mixtures = Mixtures(table, on_earth=frame.crs != LOCAL)
+        self.systems = RowSystems(frame, is_overridden=bool(options.crs))
         self.notes: list[Note] = []
         found: list[int] = []
         if options.id_column:
@@ -117,8 +121,7 @@ class RecordReader:
         used |= {role: self._table.columns[c] for role, c in others.items() if c is not None}
         return used | self.radio.used
 
-    def _coordinate(self, text: str, role: str) -> float:
-        frame = self._frame
+    def _coordinate(self, text: str, role: str, frame: Frame) -> float:
         if not text.strip():
             raise ValueError(f"It has no {role}.")
         try:
@@ -135,17 +138,20 @@ class RecordReader:
             raise ValueError(f"Its {role} {quoted(text)} is not from {low:,.0f} to {high:,.0f}.")
         return value
 
-    def _position(self, row: FileRow) -> tuple[float, float]:
+    def _position(self, row: FileRow) -> tuple[float, float, System | None]:
         east_text, north_text = self._frame.candidate.texts(row)
         if not (east_text.strip() or north_text.strip()):
             if not notation.is_blank(text := self._frame.candidate.east.text(row)):
                 raise ValueError(f"Its position {quoted(text)} is not one point in a known order.")
             raise ValueError(row.no_point or "It has no position.")
-        roles = ("latitude", "longitude") if self._frame.in_degrees else ("y", "x")
-        north, east = self._coordinate(north_text, roles[0]), self._coordinate(east_text, roles[1])
+        own = self.systems.system_of(row)
+        frame = Frame(self._frame.candidate, own.code, own) if own else self._frame
+        roles = ("latitude", "longitude") if frame.in_degrees else ("y", "x")
+        north = self._coordinate(north_text, roles[0], frame)
+        east = self._coordinate(east_text, roles[1], frame)
         if east == north == 0 and self._frame.crs != LOCAL and not self._table.is_own:
             raise ValueError("Its position is 0, 0, which stands for an unknown one.")
-        return east, north
+        return east, north, own
 
     def _text(self, row: FileRow, column: int | None, what: Literal["ids", "names"]) -> str | None:
         if column is None or isinstance(row.cell(column), ErrorCell):
@@ -166,10 +172,10 @@ class RecordReader:
         """Its values, or a `ValueError` that says why it is skipped."""
         if row.fault:
             raise ValueError(row.fault)
-        east, north = self._position(row)
+        east, north, own = self._position(row)
         zones, system, zone = self._frame.zones, self._frame.system, None
-        if zones and system and system.zone:
+        if zones and system and system.zone and not own:
             zone = zones.zone_of(row, north, system.zone)
         values, labels = self.radio.values(row), self.mixtures.labels(row)
         site_id, name = self._text(row, self._id, "ids"), self._text(row, self._name, "names")
-        return Record(row.number, site_id, name, east, north, zone, values, labels)
+        return Record(row.number, site_id, name, east, north, zone, own, values, labels)

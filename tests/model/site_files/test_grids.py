@@ -200,3 +200,27 @@ def test_the_library_may_name_a_file(tmp_path):
     with pytest.warns(FutureWarning, match="init="):
         found = read_sites(geojson(feature([452000, 5411000])), crs=f"+init={tmp_path}/own:k")
     assert degrees(found) == expected(32631, [(452000, 5411000)])
+
+
+ON_THE_EQUATOR = {
+    "SRID=32631;POINT(500000 0)": (3, 0),
+    "SRID=32632;POINT(500000 0)": (9, 0),
+    "SRID=4326;POINT(12.5 0)": (12.5, 0),
+}
+
+
+@pytest.mark.parametrize("start", range(3))
+def test_each_point_is_read_in_the_system_that_it_states(start):
+    points = [*ON_THE_EQUATOR][start:] + [*ON_THE_EQUATOR][:start]
+    imported = read_sites("\n".join(["id,geom", *(f"a,{point}" for point in points)]).encode())
+    assert degrees(imported) == pytest.approx(np.array([ON_THE_EQUATOR[p] for p in points]))
+    assert "several_systems" in codes(imported)
+
+
+def test_a_point_in_an_unknown_system_is_skipped_and_crs_overrides_all():
+    data = b"id,geom\na,SRID=32631;POINT(500000 0)\nb,SRID=1;POINT(500000 1000)"
+    (skip,) = read_sites(data).skipped
+    assert (skip.row, '"EPSG:1"' in skip.reason) == (3, True)
+    imported = read_sites(data, crs=32633)
+    assert degrees(imported)[:, 0] == pytest.approx([15, 15])
+    assert any("All were read in EPSG:32633" in note.message for note in imported.notes)

@@ -19,6 +19,7 @@ from fdcell.site_files.names import (
 )
 from fdcell.site_files.positions import notation
 from fdcell.site_files.positions.marks import Marks, marks_of
+from fdcell.site_files.positions.systems import WGS84
 from fdcell.site_files.table import GEOMETRY, FileRow, FileTable
 
 Kind = Literal["degrees", "geometry", "plan", "grid", "axes", "cell"]
@@ -99,6 +100,11 @@ class Candidate:
             return point.second, point.first
         return point.first, point.second
 
+    def crs_of(self, row: FileRow) -> str | None:
+        """The system that the row's own point states."""
+        point = notation.point(self.east.text(row)) if self.is_one_cell else None
+        return point.crs if point else None
+
     def swapped(self) -> "Candidate":
         return replace(
             self, east=self.north, north=self.east, is_north_first=not self.is_north_first
@@ -119,9 +125,14 @@ class Candidate:
     def values(
         self, rows: Sequence[FileRow], *, on_grid: bool = False
     ) -> dict[int, tuple[float, float]]:
-        """East and north by place in `rows`, whatever their unit, where both can be read."""
+        """East and north by place in `rows`, whatever their unit, where both can be read.
+
+        A row that states another system than the column's first is left out.
+        """
         found, marks = {}, self.marks(rows, on_grid=True) if on_grid else (None, None)
         for index, row in enumerate(rows):
+            if self.crs_of(row) not in (None, self.crs or WGS84):
+                continue
             with suppress(ValueError):
                 east, north = map(self._value, self.texts(row), marks)
                 if (east or north or self.kind == "plan") and abs(east) + abs(north) < 1e12:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 from fdcell.results.answers import Note
 from fdcell.site_files.positions.framing import Frame
-from fdcell.site_files.positions.systems import Zone
+from fdcell.site_files.positions.systems import System, Zone
 from fdcell.site_files.records import Record
 from fdcell.site_files.refusals import quoted
 from fdcell.site_files.skipped import Skipped
@@ -19,28 +19,31 @@ class Converter:
     def __init__(self, frame: Frame, skipped: Skipped) -> None:
         self._frame, self._skipped = frame, skipped
         self._zones = Counter[Zone | None]()
-        self._error_m = 0.0
+        self._error_m, self._roughest = 0.0, frame.crs
 
     def on_wgs84(self, records: list[Record]) -> list[Record]:
         """The records in degrees, without those that are nowhere."""
-        if self._frame.system is None:
-            return records
-        by_zone: defaultdict[Zone | None, list[int]] = defaultdict(list)
+        groups: defaultdict[tuple[System | None, Zone | None], list[int]] = defaultdict(list)
         for index, record in enumerate(records):
-            by_zone[record.zone].append(index)
-        placed = {}
-        for zone, indices in by_zone.items():
-            system = self._frame.system.in_zone(zone)
+            groups[record.system or self._frame.system, record.zone].append(index)
+        placed: dict[int, Record] = {}
+        for (stated, zone), indices in groups.items():
+            if stated is None:
+                placed |= {i: records[i] for i in indices}
+                continue
+            system = stated.in_zone(zone)
             east, north = [records[i].east for i in indices], [records[i].north for i in indices]
-            self._zones[zone] += len(indices)
-            self._error_m = max(self._error_m, system.shift_error_m(east, north))
+            if zone:
+                self._zones[zone] += len(indices)
+            if (error_m := system.shift_error_m(east, north)) > self._error_m:
+                self._error_m, self._roughest = error_m, stated.code
             for i, longitude, latitude in zip(
                 indices, *system.to_degrees(east, north), strict=True
             ):
                 if abs(latitude) <= 90 and -180 <= longitude <= 360:
                     placed[i] = records[i]._replace(east=longitude, north=latitude)
                 else:
-                    reason = f"Its position is nowhere on Earth in {self._frame.crs}."
+                    reason = f"Its position is nowhere on Earth in {stated.code}."
                     self._skipped.add(records[i].row, reason)
         return [placed[index] for index in sorted(placed)]
 
@@ -55,15 +58,15 @@ class Converter:
             notes.append(Note(code="zones_from_column", message=message))
         if self._error_m == float("inf"):
             message = (
-                f"No shift from the datum of {frame.crs} to WGS 84 is known at some or all of "
-                "these sites, so none was made there, and they may be 100 m or more out. Check "
+                f"No shift from the datum of {self._roughest} to WGS 84 is known at some or all "
+                "of these sites, so none was made there, and they may be 100 m or more out. Check "
                 "crs, or export the file on WGS 84."
             )
             notes.append(Note(code="ballpark_shift", message=message))
         elif self._error_m > _ROUGH_M:
             message = (
-                f"The shift from {frame.crs} to WGS 84 is good to about {self._error_m:g} m. For "
-                "better, export the file on WGS 84."
+                f"The shift from {self._roughest} to WGS 84 is good to about {self._error_m:g} m. "
+                "For better, export the file on WGS 84."
             )
             notes.append(Note(code="rough_shift", message=message))
         return notes

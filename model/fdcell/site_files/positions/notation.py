@@ -220,7 +220,8 @@ def point(text: str) -> Point | None:
     text = _plain(text)
     if wkt := _WKT.fullmatch(text):
         first, second = _numerals(wkt[2], wkt[3])
-        return Point(first, second, is_ordered=True, crs=wkt[1] and f"EPSG:{wkt[1]}")
+        srid = (wkt[1] or "").lstrip("0")  # 0 stands for an unknown system
+        return Point(first, second, is_ordered=True, crs=f"EPSG:{srid}" if srid else None)
     if "Point" in text and (geometry := _JSON_POINT.search(text)):
         first, second = _numerals(geometry[1], geometry[2])
         return Point(first, second, is_ordered=True)
