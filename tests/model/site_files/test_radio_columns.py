@@ -5,7 +5,7 @@ import json
 import pytest
 
 from fdcell import Site, read_sites
-from tests.model.site_files.samples import codes, delimited, xlsx
+from tests.model.site_files.samples import codes, delimited, ods, unzipped, xlsx, zipped
 
 
 def masts(header, *rows, write=lambda grid: delimited(grid, ";"), **options):
@@ -91,3 +91,18 @@ def test_a_bad_power_never_becomes_the_scenarios(bad):
     found = masts(["W"], [0, 1], [1, bad], write=lambda g: xlsx(Sites=g), power_column="W")
     assert [site.bs_power_dbm for site in found.sites] == [30]
     assert [(skip.row, "bs_power_dbm" in skip.reason) for skip in found.skipped] == [(3, True)]
+
+
+def test_an_error_in_an_ods_power_column_skips_its_row():
+    rows = [["lat", "lon", "bs_power_dbm"], [48.85, 2.35, "#DIV/0!"], [48.86, 2.36, 24]]
+    parts = unzipped(ods(Sites=rows))
+    as_libreoffice_writes = (
+        b'xmlns:calcext="urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0" '
+        b'office:value-type="string" office:string-value="" calcext:value-type="error"><text:p>#'
+    )
+    content = parts["content.xml"].replace(
+        b'office:value-type="string"><text:p>#', as_libreoffice_writes
+    )
+    imported = read_sites(zipped(parts | {"content.xml": content}))
+    assert [site.bs_power_dbm for site in imported.sites] == [24]
+    assert [(skip.row, "#DIV/0!" in skip.reason) for skip in imported.skipped] == [(2, True)]
