@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Protocol, Self, runtime_checkable
 
 from pydantic import Field, StrictStr, ValidationInfo, field_validator, model_validator
 
@@ -111,6 +111,24 @@ class Site(Input):
 
 
 SiteList = Annotated[list[Site], Field(min_length=1, max_length=MAX_SITES, fail_fast=True)]
+
+
+@runtime_checkable
+class HoldsSites(Protocol):
+    """What `read_sites` returns."""
+
+    @property
+    def sites(self) -> Sequence[Site]:
+        """The sites that were read."""
+
+
+SitesLike = Sequence[Site | Mapping[str, Any]] | HoldsSites
+"""What the library's functions take."""
+
+
+def bare_sites(given: SitesLike | None) -> Sequence[Site | Mapping[str, Any]] | None:
+    """The sites themselves, not yet validated."""
+    return given.sites if isinstance(given, HoldsSites) else given
 
 
 def check_one_kind_of_position(sites: Sequence[Site]) -> None:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from fdcell.inputs.axes import Axis
 from fdcell.inputs.scenario import ScenarioLike
-from fdcell.inputs.site import Site
+from fdcell.inputs.site import SitesLike, bare_sites
 from fdcell.networks.answers.results import Network
 from fdcell.networks.comparing import NetworkRequest
 from fdcell.networks.request import DEFAULT_HALF_WIDTH
@@ -27,7 +27,7 @@ def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 def network(
     scenario: ScenarioLike,
-    sites: Sequence[Site | Mapping[str, Any]] | None = None,
+    sites: SitesLike | None = None,
     *,
     spacing_m: float | None = None,
     schemes: Sequence[str | Mapping[str, Any]] = DEFAULT_SCHEMES,
@@ -50,7 +50,8 @@ def network(
 
     Args:
         scenario: The radios. It needs `bandwidth_mhz`, and a 3GPP law or `reference_loss_db`.
-        sites: The base stations, each with a position and perhaps fields of its own.
+        sites: The base stations, each with a position and perhaps fields of its own; or what
+            `read_sites` returns.
         spacing_m: In place of `sites`, the spacing in metres of an endless hexagonal grid.
         schemes: Patterns of the slots D, U, S, F, X and B; the first is the baseline. A dict of
             `pattern`, `site_ids` and `otherwise` gives some sites another pattern than the rest.
@@ -79,7 +80,7 @@ def network(
     >>> [(each.verdict, round(each.uplink_mean_mbps.estimate, -1)) for each in study.schemes]
     [('baseline', 130.0), ('trade_off', 390.0)]
     """
-    request = NetworkRequest.model_validate(_given(locals()))
+    request = NetworkRequest.model_validate(_given(locals() | {"sites": bare_sites(sites)}))
     work = NetworkWork(NetworkWork.order(request, math.inf).request)
     with progress_bar("network", shown=progress) as advance_to:
         return work.network(finished_runs(work, advance_to))

@@ -23,6 +23,7 @@ ARGUMENTS = {
     "sites": {"sites": [SITE]},
     "solve": {"vary": "threshold_db", "metric": "uplink_success", "target": 0.5},
     "sweep": {"axes": [AXIS], "metrics": ["uplink_success"]},
+    "upgrades": {"sites": [SITE], "pattern": "BBBBU", "budget": 1},
 }
 FUNCTIONS = [
     name

@@ -1,11 +1,11 @@
 """Searching for upgrades here and now, with no workers."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from fdcell.inputs.scenario import ScenarioLike
-from fdcell.inputs.site import Site
+from fdcell.inputs.site import SitesLike, bare_sites
 from fdcell.networks.schemes import STATIC_TDD
 from fdcell.networks.upgrades.request import UpgradesRequest
 from fdcell.networks.upgrades.results import Upgrades
@@ -16,7 +16,7 @@ from fdcell.work import finished_runs
 
 def upgrades(
     scenario: ScenarioLike,
-    sites: Sequence[Site | Mapping[str, Any]] | None = None,
+    sites: SitesLike | None = None,
     *,
     pattern: str,
     budget: int,
@@ -33,7 +33,8 @@ def upgrades(
 
     Args:
         scenario: The radios, as for `network`.
-        sites: The base stations. One without an id is called "#1", "#2" and so on, by its place.
+        sites: The base stations, or what `read_sites` returns. One without an id is called "#1",
+            "#2" and so on, by its place.
         pattern: The slots of an upgraded site, such as "BBBBU" or "XXXXU".
         budget: The most sites to upgrade.
         otherwise: The slots of every other site, as many as in `pattern`.
@@ -56,7 +57,7 @@ def upgrades(
     """
     request = {
         "scenario": scenario,
-        "sites": sites,
+        "sites": bare_sites(sites),
         "pattern": pattern,
         "budget": budget,
         "otherwise": otherwise,
