@@ -4,6 +4,7 @@ from fdcell.inputs.scenario import Scenario
 from fdcell.links.linear import Linear
 from fdcell.propagation import STANDARD_LAWS
 from fdcell.results.answers import Note
+from fdcell.results.display.report import number
 from fdcell.results.notes import ignored_field_notes, noise_figure_notes, unused_field_notes
 
 NO_REFERENCE_LOSS = Note(
@@ -67,6 +68,8 @@ ABOUT_DENSITY = (DENSITY_UNIT, ENDLESS_FLOOR)
 """Notes that don't apply to a list of sites."""
 _LEAST_LIKELY_DENSITY_PER_KM2 = 0.01
 """A lower density was probably meant per m². The message of `DENSITY_UNIT` quotes this value."""
+_SHORT_LINK_SHARE = 0.25
+"""Links under this share of the distance between sites reach less than halfway to a cell's edge."""
 
 
 def propagation_notes(scenario: Scenario) -> list[Note]:
@@ -103,6 +106,19 @@ def scenario_notes(scenario: Scenario) -> list[Note]:
     if scenario.si_estimation_error_db is not None:
         notes.append(IMPERFECT_ESTIMATE if scenario.bs_cancel_si else ESTIMATION_ERROR_UNUSED)
     return notes
+
+
+def short_link_notes(scenario: Scenario, spacing_m: float) -> list[Note]:
+    """The caveat for links far shorter than `spacing_m`, the usual distance to the nearest site."""
+    longer_m = max(scenario.uplink_distance_m, scenario.downlink_distance_m)
+    if longer_m >= _SHORT_LINK_SHARE * spacing_m:
+        return []
+    message = (
+        f"A typical site is {number(spacing_m)} m from the next, but this "
+        f"answer is for nodes within {longer_m:,g} m of their own. Users further out may fare very "
+        "differently. A network study (/v1/networks, or fdcell network) covers the whole cell."
+    )
+    return [Note(code="links_shorter_than_cells", message=message)]
 
 
 def time_share_notes(scenario: Scenario) -> list[Note]:

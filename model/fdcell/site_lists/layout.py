@@ -58,6 +58,11 @@ class Layout:
         """No two sites are further apart on the ground."""
         return float(np.linalg.norm(np.ptp(self.position_m, axis=0))) * (1 + self.on_earth)
 
+    @property
+    def width_m(self) -> float:
+        """How far the list stretches along the longest of its principal axes."""
+        return float(np.ptp(self.tree.data, axis=0).max())
+
     def ground_m(self, chord_m: Array) -> Array:
         """From the straight line. It is within 10⁻⁵ of the geodesic up to 1,000 km."""
         if not self.on_earth:

@@ -1,7 +1,7 @@
 """Asking about a list of sites. The work is a fixed sequence of chunks, whoever computes them."""
 
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,10 +10,18 @@ from pydantic import model_validator
 
 from fdcell.inputs.base import reject, shown
 from fdcell.inputs.scenario import PAPER_SCENARIO, Scenario, ScenarioLike
-from fdcell.inputs.site import SAME_SITE_M, STUDY_FIELDS, Site, SiteList, check_one_kind_of_position
+from fdcell.inputs.site import (
+    SAME_SITE_M,
+    STUDY_FIELDS,
+    SiteList,
+    SitesLike,
+    bare_sites,
+    check_one_kind_of_position,
+)
 from fdcell.links.metrics.definitions import CELL_METRICS
 from fdcell.links.metrics.verdict_rule import nulling_notes
-from fdcell.links.notes import ABOUT_DENSITY
+from fdcell.links.notes import ABOUT_DENSITY, short_link_notes
+from fdcell.propagation import STANDARD_LAWS
 from fdcell.results.answers import Note, Question
 from fdcell.results.columns import Column, Columns
 from fdcell.results.display.progress import each_with_progress
@@ -31,6 +39,8 @@ from fdcell.site_lists.results import (
 from fdcell.work import Order, SeparateChunks, fingerprint
 
 _NAMED_PAIRS = 10
+_WIDEST_FLOOR_M = 1000
+"""A wider list is unlikely to be one building."""
 
 _DENSITY_UNUSED = Note(
     code="density_unused",
@@ -106,6 +116,8 @@ class SitesRequest(Question):
             *(note for note in computed.notes if note not in ABOUT_DENSITY),
             *[_DENSITY_UNUSED] * (self.scenario.density_per_km2 != PAPER_SCENARIO.density_per_km2),
             *self._study_field_notes(),
+            *self._indoor_law_notes(),
+            *(short_link_notes(self.scenario, float(np.median(distance_m))) if has_others else []),
         ]
         values = {name: np.asarray(columns[name]) for name in CELL_METRICS}
         summary = summarise_sites(self.scenario, values, list(columns["verdict"]))
@@ -115,6 +127,19 @@ class SitesRequest(Question):
     def assemble(self, chunks: Iterable[Columns]) -> Sites:
         """The answer, from all chunks."""
         return sites_from_columns(self.tabulate(chunks))
+
+    def _indoor_law_notes(self) -> list[Note]:
+        name, width_m = self.scenario.propagation, self.chunks.listed.layout.width_m
+        if name not in STANDARD_LAWS or not STANDARD_LAWS[name].indoors:
+            return []
+        if width_m <= _WIDEST_FLOOR_M:
+            return []
+        message = (
+            f"The sites stretch over {width_m / 1000:,.1f} km, but {name} is an indoor law, so "
+            "they are computed as one floor of a building. For streets, set propagation to "
+            "urban_micro."
+        )
+        return [Note(code="indoor_law_over_wide_area", message=message)]
 
     def _study_field_notes(self) -> list[Note]:
         given = [n for n in STUDY_FIELDS if any(getattr(s, n) is not None for s in self.sites)]
@@ -182,7 +207,7 @@ class SitesWork(SeparateChunks):
 
 def sites(
     scenario: ScenarioLike = PAPER_SCENARIO,
-    sites: Sequence[Site | Mapping[str, Any]] = (),
+    sites: SitesLike = (),
     *,
     progress: bool = False,
 ) -> Sites:
@@ -194,7 +219,8 @@ def sites(
         sites: From 1 to 100,000 sites, each a `Site` or a mapping of its fields. All have
             `latitude` and `longitude` in degrees on WGS84, or all have `x_m` and `y_m` in metres.
             Each may have an `id`, a `name`, and its own `bs_power_dbm` and `si_attenuation_db`.
-            Fields that only a network study uses are accepted, with a note.
+            Fields that only a network study uses are accepted, with a note. What `read_sites`
+            returns can be given as it is.
         progress: Whether to show a bar on standard error.
 
     Returns:
@@ -215,6 +241,6 @@ def sites(
         >>> [(row.verdict, round(row.rate_gain, 2)) for row in answer.rows]
         [('does_not_pay', 0.92), ('does_not_pay', 0.92), ('pays', 1.48)]
     """
-    return SitesRequest.model_validate({"scenario": scenario, "sites": sites}).answer(
+    return SitesRequest.model_validate({"scenario": scenario, "sites": bare_sites(sites)}).answer(
         progress=progress
     )

@@ -12,7 +12,7 @@ from fdcell.inputs.site import STUDY_FIELDS, Site
 from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics, answer_fields
 from fdcell.links.metrics.evaluator import LEAST_RATE_DIVISOR
 from fdcell.links.metrics.verdict_rule import VERDICT_LABELS, Outcome, SourceName, VerdictName
-from fdcell.links.metrics.verdict_words import against_half_duplex
+from fdcell.links.metrics.verdict_words import against_half_duplex, assumptions
 from fdcell.numerics.arrays import Array, nullable
 from fdcell.results.answers import Answer, Output
 from fdcell.results.display.report import Report, Row, Table
@@ -77,7 +77,8 @@ class _Totals(Output):
     by_verdict: dict[str, int]
     """How many sites have each verdict."""
     text: str
-    """The counts and the mean rate, in two sentences."""
+    """The counts, the mean rate, and what is assumed: the law, the links' lengths and how half
+    duplex splits its time."""
     rate_gain: float | None
     """The whole network's total rate over that in half duplex."""
 
@@ -155,6 +156,8 @@ def _counts_text(by_verdict: Mapping[str, int]) -> str:
     ]
     if not others:
         every = {1: "the one site", 2: "both sites"}.get(total, f"all {total:,} sites")
+        if words.startswith(("does not", "cannot")):
+            every = {1: every, 2: "either site"}.get(total, f"any of the {total:,} sites")
         return f"Full duplex {words} {every}."
     clauses = [f"{words} {count:,} of {total:,} sites", *(f"{w} {n:,}" for w, n in others)]
     return f"Full duplex {', '.join(clauses[:-1])}, and {clauses[-1]}."
@@ -176,7 +179,7 @@ def summarise_sites(
     return SiteSummary(
         sites=len(verdicts),
         by_verdict=by_verdict,
-        text=f"{_counts_text(by_verdict)} {rates}",
+        text=f"{_counts_text(by_verdict)} {rates} {assumptions(scenario)}",
         rate_gain=full / half if half >= LEAST_RATE_DIVISOR else None,
         percentiles={
             name: dict(zip(percents, np.percentile(column, [*percents.values()]), strict=True))

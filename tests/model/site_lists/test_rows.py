@@ -143,7 +143,7 @@ def test_the_summary_follows_from_the_rows(answer):
             assert getattr(summary, name) == pytest.approx(sum(v) / 6)
     full = summary.uplink_rate_mbps + summary.downlink_rate_mbps
     half = summary.half_duplex_uplink_rate_mbps + summary.half_duplex_downlink_rate_mbps
-    assert summary.text.endswith(f"carry {full:.0f} Mbit/s, against {half:.0f} in half duplex.")
+    assert f"carry {full:.0f} Mbit/s, against {half:.0f} in half duplex. This" in summary.text
 
 
 def test_only_a_density_that_was_set_is_called_unused(answer):

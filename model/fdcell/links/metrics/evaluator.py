@@ -36,7 +36,8 @@ _RATE_RATIO_UNRESOLVED = Note(
     "with. A gain that would divide by that is null.",
 )
 _NO_BANDWIDTH = Note(
-    code="no_bandwidth", message="Rates in Mbit/s are null. Set bandwidth_mhz to get them."
+    code="no_bandwidth",
+    message="There are no rates in Mbit/s without a bandwidth. Set bandwidth_mhz to get them.",
 )
 _SINR_INFINITE = Note(
     code="sinr_infinite",

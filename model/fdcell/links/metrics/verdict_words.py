@@ -20,6 +20,9 @@ _NOTABLE = 1.01
 _NEAR_PEAK = 0.95
 """No source is blamed for a hop that has this share of the peak rate. A higher share would name
 sources whose silence gains almost nothing."""
+_FAR_BELOW_SHARE, _FAR_BELOW_GAP = 0.5, 0.1
+"""A hop's success is mentioned if it is under this share of half duplex's, and lower by this much.
+Without the gap, a threshold that neither mode reaches would be held against full duplex."""
 _SHOWN_DIGITS, _MOST_DIGITS = 3, 9
 """The significant digits of a rate, and the most that are used to tell two rates apart."""
 _KNOWN_DECIMALS = 6
@@ -73,7 +76,8 @@ def _finding(
             f"{subject} unusable in full and half duplex alike: {each} carries under "
             f"{USABLE_BPS_PER_HZ} bit/s/Hz while it transmits."
         )
-    full, half = (sum(hop.rates[mode].item() for hop in hops) for mode in (0, 1))
+    full = sum(hop.rates.full.item() for hop in hops)
+    half = sum(hop.rates.half.item() for hop in hops)
     total = f"the two hops together carry {against_half_duplex(full, half, scenario)}"
     if outcome == "does_not_pay":
         return f"Full duplex does not pay: {total}."
@@ -117,3 +121,34 @@ def summarise(outcome: Outcome, hops: list[HopFindings], scenario: Scenario) -> 
         clauses.append(f"nulling the self-interference assumes {assumption}")
     cause = "; ".join(clauses)
     return f"{_finding(outcome, blamed, hops, scenario)} {cause[0].upper()}{cause[1:]}."
+
+
+def _percent(probability: float) -> str:
+    text = f"{probability:.0%}"
+    return {"0%": "under 1%", "100%": "over 99%"}.get(text, text)
+
+
+def rare_success(hop: HopName, full: float, half: float, threshold_db: float) -> list[str]:
+    """A sentence, if the hop succeeds far less often in full duplex. A mean rate can hide that."""
+    if full >= _FAR_BELOW_SHARE * half or half - full < _FAR_BELOW_GAP:
+        return []
+    return [
+        f"The {hop} reaches the {threshold_db:g} dB threshold {_percent(full)} of the time, "
+        f"against {_percent(half)} in half duplex."
+    ]
+
+
+def assumptions(scenario: Scenario) -> str:
+    """One sentence with the law, the links' lengths and half duplex's split of time."""
+    law = f"the {scenario.propagation} law"
+    if scenario.propagation == "power_law":
+        loss = f"{scenario.reference_loss_db:g} dB" if scenario.reference_loss_db else "nothing"
+        law = f"a power law (exponent {scenario.pathloss_exponent:g}, {loss} lost at 1 m)"
+    share = scenario.half_duplex_downlink_share
+    split = f"gives the downlink {100 * share:.10g}% of the time"
+    if share == 1 - share:
+        split = "splits its time evenly"
+    return (
+        f"This assumes {law}, an uplink of {scenario.uplink_distance_m:,g} m, a downlink of "
+        f"{scenario.downlink_distance_m:,g} m, and that half duplex {split}."
+    )

@@ -11,6 +11,7 @@ from fdcell.inputs.scenario import NUMERIC_RANGES, PAPER_SCENARIO, Scenario, Sce
 from fdcell.links.cost import curve_cost_s, hop_sizes, samples
 from fdcell.links.curves.other_cells import Nulls
 from fdcell.links.curves.reception import Reception
+from fdcell.links.linear import M2_PER_KM2
 from fdcell.links.metrics.definitions import CELL_METRICS, CellMetrics
 from fdcell.links.metrics.evaluator import Evaluator
 from fdcell.links.metrics.verdict_rule import (
@@ -25,7 +26,8 @@ from fdcell.links.metrics.verdict_rule import (
     rates_without,
     worst_first,
 )
-from fdcell.links.metrics.verdict_words import HopFindings, summarise
+from fdcell.links.metrics.verdict_words import HopFindings, assumptions, rare_success, summarise
+from fdcell.links.notes import short_link_notes
 from fdcell.numerics.arrays import nullable
 from fdcell.numerics.decibels import from_db
 from fdcell.results.answers import Answer, Note, Output, Question
@@ -44,6 +46,8 @@ _CURVES_OF_A_VERDICT = 10
 _OVERHEAD_S_PER_SAMPLE = 1e-3
 """What a hop costs besides its curves. Too low a figure lets slow verdicts hold up quick ones.
 `scripts/benchmark costs` compares the estimate with the time taken."""
+_LEAST_DENSITY_PER_KM2 = 0.01
+"""A sparser network is as good as an isolated cell, which has no size to compare links with."""
 
 _NOTHING_TO_NULL = Note(
     code="nothing_to_null",
@@ -65,7 +69,8 @@ class Limit(Output):
 class _Finding(Output):
     verdict: VerdictName
     summary: str
-    """The verdict and its cause, in two sentences."""
+    """The verdict and its cause; any hop that succeeds far less often than in half duplex; and
+    what is assumed: the law, the links' lengths and how half duplex splits its time."""
     attenuation_needed_db: float | None
     """The least si_attenuation_db at which the verdict is `pays`; null if there is none. It is
     rounded up, by under 0.002 dB, so that the figure given does pay."""
@@ -145,6 +150,14 @@ def _rate_with_fewer_nulls(reception: Reception, peak_bps_per_hz: float) -> floa
     return max((curve.rate_bps_per_hz(peak_bps_per_hz).item() for curve in curves), default=0.0)
 
 
+def _cell_size_notes(scenario: Scenario) -> list[Note]:
+    """Among Poisson cells, the median distance to the nearest other is √(ln 2 / πλ)."""
+    if scenario.density_per_km2 < _LEAST_DENSITY_PER_KM2:
+        return []
+    spacing_m = math.sqrt(math.log(2) / math.pi * M2_PER_KM2 / scenario.density_per_km2)
+    return short_link_notes(scenario, spacing_m)
+
+
 def _verdict(scenario: Scenario) -> Verdict:
     evaluator, peak = Evaluator(scenario), scenario.peak_bps_per_hz
     values = {name: nullable(m.formula(evaluator))[0] for name, m in CELL_METRICS.items()}
@@ -171,11 +184,16 @@ def _verdict(scenario: Scenario) -> Verdict:
     (outcome,) = judge(*rates)
     nulls_nearest = scenario.bs_cancel_nearest or scenario.downlink_cancel_nearest
     wasted = [_NOTHING_TO_NULL] if nulls_nearest and not scenario.density_per_km2 else []
+    sentences = [summarise(outcome, hops, scenario)]
+    for hop in HOPS:
+        full, half = (values[f"{mode}{hop}_success"] or 0.0 for mode in ("", "half_duplex_"))
+        sentences += rare_success(hop, full, half, scenario.threshold_db)
+    notes = [*nulling_notes(scenario), *wasted, *evaluator.notes, *_cell_size_notes(scenario)]
     return Verdict(
         scenario=scenario,
-        notes=distinct([*nulling_notes(scenario), *wasted, *evaluator.notes]),
+        notes=distinct(notes),
         verdict=outcome,
-        summary=summarise(outcome, hops, scenario),
+        summary=" ".join([*sentences, assumptions(scenario)]),
         attenuation_needed_db=_attenuation_needed_db(
             scenario, evaluator.receptions["uplink"], *rates
         ),

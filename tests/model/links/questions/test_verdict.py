@@ -23,7 +23,8 @@ def test_a_street_pays():
     assert answer.summary == (
         "Full duplex pays: the two hops together carry 808 Mbit/s, against 563 in half duplex, and "
         "neither is slower. The uplink is limited most by other base stations; the downlink is "
-        "limited most by the cell's own uplink node."
+        "limited most by the cell's own uplink node. This assumes the urban_micro law, an uplink "
+        "of 20 m, a downlink of 15 m, and that half duplex splits its time evenly."
     )
     assert answer.uplink_rate_mbps == pytest.approx(398.86357, abs=1e-4)
     assert answer.notes == []
@@ -55,7 +56,48 @@ def test_the_words_fit_the_network(changes, verdict, words, never):
     answer = street(**changes)
     assert answer.verdict == verdict
     assert words in answer.summary
-    assert never not in answer.summary
+    assert never not in answer.summary.partition(" This assumes")[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, "(exponent 4, nothing lost at 1 m), an uplink of 40 m, a downlink of 5 m, and"),
+        ({"pathloss_exponent": 3.5, "reference_loss_db": 43.3}, "3.5, 43.3 dB lost at 1 m)"),
+        ({"propagation": "indoor_open", "uplink_distance_m": 1200}, "open law, an uplink of 1,200"),
+        ({"half_duplex_downlink_share": 0.7}, "half duplex gives the downlink 70% of the time."),
+    ],
+)
+def test_the_summary_says_what_it_assumes(changes, words):
+    assert words in fdcell.verdict(changes).summary
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"density_per_km2": 462}, [("uplink", "9%", "30%")]),
+        ({"density_per_km2": 0, "si_attenuation_db": 30}, [("uplink", "under 1%", "over 99%")]),
+        ({"density_per_km2": 100}, []),
+        ({"density_per_km2": 3000}, []),
+    ],
+)
+def test_a_success_far_below_half_duplexs_is_mentioned(changes, said):
+    sentence = r"The (\w+) reaches the 5 dB threshold (.+?) of the time, against (.+?) in half"
+    assert re.findall(sentence, street(**changes).summary) == said
+
+
+@pytest.mark.parametrize(
+    ("changes", "noted"),
+    [
+        ({"density_per_km2": 34}, True),
+        ({"density_per_km2": 35}, False),
+        ({"density_per_km2": 1, "downlink_distance_m": 200}, False),
+        ({"density_per_km2": 0}, False),
+    ],
+)
+def test_links_far_shorter_than_the_cells_point_to_a_network_study(changes, noted):
+    """At 34.5 per km², half of all cells have another within 80 m, which is four uplinks."""
+    assert ("links_shorter_than_cells" in note_codes(street(**changes))) == noted
 
 
 def test_a_wasted_null_is_blamed_and_other_cells_are_not():
@@ -134,7 +176,8 @@ def test_every_verdict_follows_from_its_own_figures(scenario):
             "pays" if full[0] >= half[0] - tie and full[1] >= half[1] - tie else "trade_off"
         )
 
-    assert len(re.findall(r"\.(?: |$)", answer.summary)) == 2
+    rare = answer.summary.count(" dB threshold ")
+    assert len(re.findall(r"\.(?: |$)", answer.summary)) == 3 + rare
     assert scenario.density_per_km2 or "other" not in answer.summary
     for rate, limits in zip(full, (answer.uplink_limits, answer.downlink_limits), strict=True):
         without = [limit.rate_without_bps_per_hz for limit in limits]
