@@ -23,7 +23,10 @@ from fdcell_service.settings import Settings
 
 _DEFAULT_HOST, _DEFAULT_PORT = "127.0.0.1", 8000
 _REDIS_EXAMPLE = "FDCELL_REDIS_URL=redis://localhost:6379/0"
-_SITE_FILE_HELP = "The sites: CSV, xlsx, xls, ods, GeoJSON, KML or KMZ."
+_SITE_FILE_HELP = (
+    "The sites: CSV, xlsx, xls, ods, GeoJSON, JSON, KML, KMZ, GPX, GeoPackage or a zipped "
+    "shapefile."
+)
 
 Host = Annotated[str, typer.Option(envvar="FDCELL_HOST", help="Address to listen on.")]
 Port = Annotated[
@@ -186,6 +189,14 @@ def sites(
             help="JSON: a scenario, or a request that holds one.",
         ),
     ] = None,
+    preset: Annotated[
+        Literal["street", "office", "cell", "paper"] | None,
+        typer.Option(
+            metavar="NAME",
+            help="An example's scenario, in place of --scenario: street, office, cell (a power "
+            "law at 3.5 GHz) or paper.",
+        ),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Save every site's answer, as .csv, .geojson or .json."),
@@ -208,6 +219,7 @@ def sites(
         file,
         reading,
         scenario_path=scenario,
+        preset_name=preset,
         output_path=output,
         decimal=decimal,
         worst=worst,
@@ -249,6 +261,12 @@ def network(
             help="JSON: a scenario, or a whole request. The file of sites and flags override it.",
         ),
     ] = None,
+    preset: Annotated[
+        Literal["street", "office"] | None,
+        typer.Option(
+            metavar="NAME", help="An example's scenario, in place of --scenario: street or office."
+        ),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -287,7 +305,12 @@ def network(
         float | None, _study("How far from a site users stand.", "METRES", "150, or 30 indoors")
     ] = None,
     spacing: Annotated[
-        float | None, _study("With no file, how far apart the grid's sites are.", "METRES", "152")
+        float | None,
+        _study(
+            "With no file, how far apart the grid's sites are.",
+            "METRES",
+            "152, or 34 for --preset office",
+        ),
     ] = None,
     map_spacing: Annotated[
         str | None, _study("The side of a map's pixels, or auto.", "METRES", "no map")
@@ -333,6 +356,7 @@ def network(
         reading,
         flags,
         scenario_path=scenario,
+        preset_name=preset,
         output_path=output,
         table=table,
         decimal=decimal,

@@ -60,6 +60,7 @@ def run_network(
     flags: StudyFlags,
     *,
     scenario_path: Path | None,
+    preset_name: str | None,
     output_path: Path | None,
     table: str | None,
     decimal: DecimalMark,
@@ -70,7 +71,7 @@ def run_network(
         flag = f"--{next(iter(reading)).replace('_', '-')}"
         raise StartupError(f"{flag} is for reading a file of sites: give one.")
     printer, output = Printer(), output_file(output_path, decimal, file, scenario_path)
-    draft = Draft(scenario_path, file, flags)
+    draft = Draft(scenario_path, preset_name, file, flags)
     if table:
         _check_table(table, output, draft)
     if table == "map" and draft.fields.get("map_spacing_m") is None:

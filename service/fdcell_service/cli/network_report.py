@@ -8,8 +8,8 @@ from rich.text import Text
 from fdcell.links.metrics.verdict_rule import VERDICT_LABELS
 from fdcell.networks.answers.figures import COMPARED_RATES
 from fdcell.networks.answers.labels import scheme_labels
-from fdcell.networks.answers.wording.phrases import listed
 from fdcell.networks.answers.results import Network, SchemeResult
+from fdcell.networks.answers.wording.phrases import listed
 from fdcell.networks.upgrades.results import Upgrades
 from fdcell.results.answers import Note
 from fdcell.results.display.report import counted

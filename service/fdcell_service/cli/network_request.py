@@ -11,18 +11,18 @@ from pydantic import ValidationError
 from fdcell import Scenario, Site
 from fdcell.inputs.base import Location, explain
 from fdcell.networks.comparing import NetworkRequest
+from fdcell.networks.options import LINK_FIELDS
 from fdcell.networks.upgrades.request import UpgradesRequest
 from fdcell.networks.upgrades.work import UpgradesWork
 from fdcell.networks.work import NetworkWork
 from fdcell.work import Order
 from fdcell_service.cli.files import blaming
 from fdcell_service.cli.network_flags import StudyFlags, flag_at, with_study_flags
+from fdcell_service.cli.presets import Preset, chosen_preset
 from fdcell_service.cli.printing import printable
-from fdcell_service.examples.requests import EXAMPLES
 from fdcell_service.http.json_bodies import parse_object
 from fdcell_service.launch import StartupError
 
-_STREET = EXAMPLES["networks"]["street"].body
 _COMPARING = NetworkRequest.model_fields.keys() - UpgradesRequest.model_fields.keys()
 _UPGRADING = UpgradesRequest.model_fields.keys() - NetworkRequest.model_fields.keys()
 
@@ -36,21 +36,34 @@ def _read_request(path: Path) -> dict[str, Any]:
     return dict(UpgradesRequest.plain(NetworkRequest.plain(document)))
 
 
+def _grid_spacing_m(preset: Preset) -> int:
+    """The spacing of a hexagonal grid that is as dense as the preset's cells."""
+    cell_m2: float = 1e6 / preset.fields()["density_per_km2"]
+    return round(math.sqrt(2 * cell_m2 / math.sqrt(3)))
+
+
 class Draft:
     """A request that is not yet validated. A flag or a file of sites overrides `--scenario`."""
 
-    def __init__(self, scenario_path: Path | None, file: Path | None, flags: StudyFlags) -> None:
+    def __init__(
+        self,
+        scenario_path: Path | None,
+        preset_name: str | None,
+        file: Path | None,
+        flags: StudyFlags,
+    ) -> None:
+        preset = chosen_preset(preset_name, scenario_path, "street")
         self._scenario_path, self._file, self._flagged = scenario_path, file, flags.by_field()
         self.fields = _read_request(scenario_path) if scenario_path else {}
         self.remarks: list[str] = []
         """What was assumed or left out, for the user to read."""
         if not scenario_path:
-            self.fields["scenario"] = _STREET["scenario"]
+            self.fields["scenario"] = preset.fields(*LINK_FIELDS)
             self.remarks.append(
-                "The scenario is the example street at 3.5 GHz. Give your own with --scenario."
+                f"The scenario is {preset.description}. Give your own with --scenario."
             )
         self._choose_question(flags)
-        self._choose_layout(flags)
+        self._choose_layout(flags, _grid_spacing_m(preset))
         self._from_file = set(self.fields) if scenario_path else set()
         for (name, *inner), value in self._flagged.items():
             part = self.fields.get(name) or {}
@@ -84,16 +97,16 @@ class Draft:
                         f"{flag_at(place)} needs --upgrade, such as --upgrade XXXXU."
                     )
 
-    def _choose_layout(self, flags: StudyFlags) -> None:
+    def _choose_layout(self, flags: StudyFlags, spacing_m: int) -> None:
         if self._file and flags.spacing is not None:
             raise StartupError("give a file of sites or --spacing, not both.")
         if self._file or flags.spacing is not None:
             self.fields.pop("sites", None)
             self.fields.pop("spacing_m", None)
         elif self.fields.get("sites") is None and self.fields.get("spacing_m") is None:
-            self.fields["spacing_m"] = _STREET["spacing_m"]
+            self.fields["spacing_m"] = spacing_m
             self.remarks.append(
-                f"The sites are an endless grid, {_STREET['spacing_m']} m apart. Give a file of "
+                f"The sites are an endless grid, {spacing_m} m apart. Give a file of "
                 "sites, or another --spacing."
             )
 

@@ -13,6 +13,7 @@ from fdcell.site_lists.files import write_sites
 from fdcell.site_lists.request import SitesRequest, SitesWork
 from fdcell_service.cli.computing import runs_on_cores
 from fdcell_service.cli.files import blaming, output_file, sites_in
+from fdcell_service.cli.presets import PRESETS, chosen_preset
 from fdcell_service.cli.printing import Printer
 from fdcell_service.cli.progress import progress
 from fdcell_service.cli.sites_report import print_sites
@@ -20,6 +21,11 @@ from fdcell_service.http.json_bodies import parse_object
 
 _WORK_PER_PROCESS_S = 2.0
 """A process takes about a second to start, so less work than this does not pay for another."""
+_PAPER_WARNING = (
+    "Warning: the scenario is the paper's, which leaves out the 43 dB that a 3.5 GHz signal loses "
+    "in its first metre. So full duplex can pay here where it would not with real radios. For a "
+    "real network, add --preset street or --preset office, or give your own --scenario."
+)
 
 
 def _read_scenario(path: Path) -> Scenario:
@@ -44,23 +50,28 @@ def run_sites(
     reading: Mapping[str, Any],
     *,
     scenario_path: Path | None,
+    preset_name: str | None,
     output_path: Path | None,
     decimal: DecimalMark,
     worst: int,
     workers: int,
 ) -> None:
     """Read `file` with the options `reading`, compute, save and report."""
-    scenario, printer = Scenario(), Printer()
+    preset, printer = chosen_preset(preset_name, scenario_path, "paper"), Printer()
+    scenario = Scenario(**preset.fields("density_per_km2"))
     output = output_file(output_path, decimal, file, scenario_path)
     if scenario_path:
         with blaming(f"--scenario {scenario_path}"):
             scenario = _read_scenario(scenario_path)
     read = sites_in(file, reading)
+    if not scenario_path and preset == PRESETS["paper"]:
+        printer.say(_PAPER_WARNING, "bold yellow")
+        printer.say()
     printer.what_was_read(file, read)
     with blaming(f"--scenario {scenario_path}"):
         request = SitesRequest(scenario=scenario, sites=read.sites)
-    if not scenario_path:
-        printer.say("The scenario is the paper's. Give your own with --scenario.")
+    if not scenario_path and preset != PRESETS["paper"]:
+        printer.say(f"The scenario is {preset.description}. Give your own with --scenario.")
 
     answer = _answer(request, workers)
     try:
