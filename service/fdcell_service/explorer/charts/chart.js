@@ -54,12 +54,11 @@ async function askPinned(request, signal) {
     rows: [],
     notes: [{ code: "pinned", message: `The pinned scenario is not drawn. ${why}` }],
   });
-  const { path, body } = request;
   const drawn = ({ rows }) =>
-    rows.some((row) => row[body.metrics[0]] !== null)
+    rows.some((row) => row[request.body.metrics[0]] !== null)
       ? { rows, notes: [] }
       : undrawn("It has no value of this metric.");
-  return call(path, { body, signal }).then(
+  return askCurves(request, signal).then(
     drawn,
     onProblem((problem) => undrawn(otherProblemWords(problem))),
   );
