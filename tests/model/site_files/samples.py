@@ -3,10 +3,14 @@
 import csv
 import io
 import json
+import sqlite3
+import struct
 import zipfile
 from xml.sax.saxutils import escape, quoteattr
 
 import openpyxl
+import pyproj
+import shapefile
 import xlwt
 
 HEADER = ["id", "lat", "lon"]
@@ -100,6 +104,32 @@ def placemark(name, coordinates):
 def kml(content, prologue='<?xml version="1.0" encoding="UTF-8"?>'):
     document = f"<Document><name>Sites</name>{content}</Document>"
     return f'{prologue}<kml xmlns="http://www.opengis.net/kml/2.2">{document}</kml>'.encode()
+
+
+def shp(rows=ROWS, code=4326):
+    parts = {suffix: io.BytesIO() for suffix in ("shp", "shx", "dbf")}
+    with shapefile.Writer(**parts, encoding="cp850") as writer:
+        writer.field("id", "C")
+        for name, y, x in rows:
+            writer.point(x, y)
+            writer.record(name)
+    files = {f"a.{suffix}": part.getvalue() for suffix, part in parts.items()}
+    return zipped(files | {"a.prj": pyproj.CRS(code).to_wkt("WKT1_ESRI"), "a.cpg": "850"})
+
+
+def gpkg(rows=ROWS, code=4326):
+    database = sqlite3.connect(":memory:")
+    database.executescript(
+        f"""CREATE TABLE gpkg_contents AS SELECT 'a' table_name, 'features' data_type;
+        CREATE TABLE gpkg_geometry_columns AS SELECT 'a' table_name, 'geom' column_name, 7 srs_id;
+        CREATE TABLE gpkg_spatial_ref_sys AS SELECT 7 srs_id, 'EPSG' organization,
+            {code} organization_coordsys_id, '' definition;
+        CREATE TABLE a (geom, id)"""
+    )
+    for name, y, x in rows:
+        point = b"GP\0\1" + struct.pack("<iBIdd", 7, 1, 1, x, y)
+        database.execute("INSERT INTO a VALUES (?, ?)", (point, name))
+    return database.serialize()
 
 
 def in_every_format(rows=ROWS):

@@ -1,16 +1,13 @@
 """Layouts of JSON, layers, kinds of cell, and the memory that a file may take."""
 
 import gzip
-import io
 import json
 import sqlite3
 import struct
 import tracemalloc
 
 import pandas as pd
-import pyproj
 import pytest
-import shapefile
 
 from fdcell import read_sites
 from fdcell.site_files.formats.detection import tables_in
@@ -18,7 +15,7 @@ from fdcell.site_files.options import ImportOptions
 from fdcell.site_files.refusals import SiteFileError
 from fdcell.site_files.table import ErrorCell, Numeral
 from tests.model.site_files import samples as make
-from tests.model.site_files.samples import HEADER, ROWS, places
+from tests.model.site_files.samples import HEADER, ROWS, gpkg, places, shp
 
 SITES = list(map(tuple, ROWS))
 RECORDS = [dict(zip(HEADER, row, strict=True)) for row in ROWS]
@@ -26,32 +23,6 @@ RECORDS = [dict(zip(HEADER, row, strict=True)) for row in ROWS]
 
 def dumped(value):
     return json.dumps(value).encode()
-
-
-def shp(rows=ROWS, code=4326):
-    parts = {suffix: io.BytesIO() for suffix in ("shp", "shx", "dbf")}
-    with shapefile.Writer(**parts, encoding="cp850") as writer:
-        writer.field("id", "C")
-        for name, y, x in rows:
-            writer.point(x, y)
-            writer.record(name)
-    files = {f"a.{suffix}": part.getvalue() for suffix, part in parts.items()}
-    return make.zipped(files | {"a.prj": pyproj.CRS(code).to_wkt("WKT1_ESRI"), "a.cpg": "850"})
-
-
-def gpkg(rows=ROWS, code=4326):
-    database = sqlite3.connect(":memory:")
-    database.executescript(
-        f"""CREATE TABLE gpkg_contents AS SELECT 'a' table_name, 'features' data_type;
-        CREATE TABLE gpkg_geometry_columns AS SELECT 'a' table_name, 'geom' column_name, 7 srs_id;
-        CREATE TABLE gpkg_spatial_ref_sys AS SELECT 7 srs_id, 'EPSG' organization,
-            {code} organization_coordsys_id, '' definition;
-        CREATE TABLE a (geom, id)"""
-    )
-    for name, y, x in rows:
-        point = b"GP\0\1" + struct.pack("<iBIdd", 7, 1, 1, x, y)
-        database.execute("INSERT INTO a VALUES (?, ?)", (point, name))
-    return database.serialize()
 
 
 WAYPOINTS = "".join(f'<wpt lat="{a}" lon="{o}"><name>{n}</name></wpt>' for n, a, o in ROWS)
@@ -141,3 +112,36 @@ def test_a_sample_of_wide_rows_is_short():
     (table,) = tables_in(data, ImportOptions())
     assert (len(table.sample(100_000)), table.is_sampled_whole) == (2000, False)
     assert [row.number for row in table.rows] == list(range(2, 3002))
+
+
+def test_several_layers_are_sheets_each_in_its_own_system():
+    vienna = [["a", 341200.5, 45.125]]
+    second = {f"b/{name}": part for name, part in make.unzipped(shp(vienna, 31256)).items()}
+    database = sqlite3.connect(":memory:")
+    database.deserialize(gpkg())
+    database.executescript(
+        """INSERT INTO gpkg_contents VALUES ('b', 'features');
+        INSERT INTO gpkg_geometry_columns VALUES ('b', 'geom', 8);
+        INSERT INTO gpkg_spatial_ref_sys VALUES (8, 'EPSG', 31256, '');
+        CREATE TABLE b (geom)"""
+    )
+    point = b"GP\0\1" + struct.pack("<iBIdd", 8, 1, 1, 45.125, 341200.5)
+    database.execute("INSERT INTO b VALUES (?)", (point,))
+    database.commit()
+    files = [
+        (make.zipped(make.unzipped(shp()) | second), "a.shp", "b/a.shp"),
+        (database.serialize(), "a", "b"),
+    ]
+    for data, one, other in files:
+        with pytest.raises(SiteFileError, match="2 sheets hold positions"):
+            read_sites(data)
+        assert places(read_sites(data, sheet=one)) == SITES
+        (site,) = read_sites(data, sheet=other).sites
+        assert site.longitude == pytest.approx(16.333, abs=1e-3)
+
+
+@pytest.mark.parametrize("part", ["a.shp", "a.dbf"])
+def test_a_shapefile_that_is_cut_short_is_refused(part):
+    parts = make.unzipped(shp())
+    with pytest.raises(SiteFileError, match="damaged"):
+        read_sites(make.zipped(parts | {part: parts[part][:-28]}))

@@ -2,13 +2,14 @@
 
 import gzip
 import random
+import sqlite3
 
 import pytest
 
 import fdcell
 from fdcell.site_files.refusals import FileTooLargeError
 from fdcell_service.compute.uploads import time_limit
-from tests.model.site_files.samples import in_every_format
+from tests.model.site_files.samples import gpkg, in_every_format, shp, unzipped, zipped
 from tests.service.problems import problem
 
 ROUTE = "/v1/sites/import"
@@ -109,3 +110,13 @@ def test_a_system_may_not_name_a_file(client, tmp_path):
     (tmp_path / "own").write_text("<k> +proj=longlat +datum=WGS84 <>\n")
     answer = client.post(ROUTE, content=CSV, params={"crs": f"+init={tmp_path}/own:k"})
     assert "may name a file" in problem(answer, 422)["detail"]
+
+
+def test_a_layers_own_system_may_not_name_a_file(client, tmp_path):
+    (tmp_path / "own").write_text("<k> +proj=longlat +datum=WGS84 <>\n")
+    crs, database = f"+init={tmp_path}/own:k", sqlite3.connect(":memory:")
+    database.deserialize(gpkg())
+    database.execute("UPDATE gpkg_spatial_ref_sys SET organization = 'NONE', definition = ?", [crs])
+    database.commit()
+    for data in (zipped(unzipped(shp()) | {"a.prj": crs}), database.serialize()):
+        assert "may name a file" in problem(client.post(ROUTE, content=data), 422)["detail"]
