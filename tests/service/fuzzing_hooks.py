@@ -18,7 +18,7 @@ def _choices(schema):
 
 
 def _plain(value, schema):
-    """The forms of docs/other-languages.md undone, without the service's own code."""
+    """The forms of docs/api.md undone, without the service's own code."""
     kinds = {choice.get("type"): choice for choice in _choices(schema)}
     if value in ([], {}) and "null" in kinds:
         return None

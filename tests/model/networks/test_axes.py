@@ -64,9 +64,9 @@ def test_at_the_attenuation_needed_self_interference_costs_5_percent():
     mixed = {"pattern": "BBBBU", "site_ids": ["s0", "s1"]}
     asked = {"antenna": {"sectors": 3}, "half_width": 0.02, "seed": 1}
     schemes = ["XXXXU", "BBBBB", mixed]
-    *needing, tdd, dynamic = fdcell.network(
-        STREET, sites, schemes=[*schemes, "DU", "F"], **asked
-    ).schemes
+    compared = fdcell.network(STREET, sites, schemes=[*schemes, "DU", "F"], **asked)
+    *needing, tdd, dynamic = compared.schemes
+    assert "attenuation_over_all_users" in {note.code for note in compared.notes}
     assert tdd.attenuation_needed_db is dynamic.attenuation_needed_db is None
     for scheme, found in zip(schemes, needing, strict=True):
         axes = [{"field": "si_attenuation_db", "values": [found.attenuation_needed_db]}]
@@ -82,6 +82,7 @@ def test_at_the_attenuation_needed_self_interference_costs_5_percent():
 def test_a_cell_that_never_sends_needs_no_attenuation():
     idle = fdcell.network(STREET, downlink_load=0, **QUICK)
     assert idle.schemes[1].attenuation_needed_db == 0
+    assert "attenuation_over_all_users" not in {note.code for note in idle.notes}
 
 
 @pytest.mark.parametrize(

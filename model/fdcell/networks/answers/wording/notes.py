@@ -39,6 +39,12 @@ _HIGH_LOSS_SHARE_UNUSED = Note(
     code="high_loss_share_unused",
     message="users.high_loss_share has no effect, since no user is behind a wall.",
 )
+_ATTENUATION_OVER_ALL = Note(
+    code="attenuation_over_all_users",
+    message="attenuation_needed_db goes by the mean over all users. Where only some sites run a "
+    "scheme, their own users lose more than that, so specify radios by the figure for the same "
+    "pattern at every site.",
+)
 _SUBBAND_UNUSED = Note(
     code="subband_unused",
     message="subband has no effect, since no scheme has a slot that splits the band, such as X.",
@@ -157,4 +163,6 @@ def findings_notes(findings: Findings, request: StudyRequest) -> list[Note]:
     notes = _coverage_notes(findings)
     if dict(request.subband) != dict(Subband()) and not _splits_the_band(findings):
         notes.append(_SUBBAND_UNUSED)
+    if any(f.site_ids and f.attenuation_needed_db is not None for f, _ in findings.schemes):
+        notes.append(_ATTENUATION_OVER_ALL)
     return notes
