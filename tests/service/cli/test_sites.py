@@ -158,7 +158,7 @@ def test_ctrl_c_leaves_nothing_behind(tmp_path):
         wait_until(lambda: len(process.tree()) >= 4, what="the processes to start")
         assert process.stop(signal.SIGINT) == 130
         wait_until(lambda: not process.tree())
-    assert process.log.endswith("Give your own with --scenario.\n")
+    assert process.log.endswith("Positions: metres on a floor plan.\n")
     assert not (tmp_path / "out.csv").exists()
 
 
