@@ -218,12 +218,14 @@ def test_the_503_has_our_words_and_the_log_has_those_of_redis(system, code):
     assert PASSWORD not in system.api.log + system.worker.log
 
 
-def test_an_acl_without_the_channel_is_not_ready(system):
-    system.client.result(system.client.submit(trials=32))  # so the worker is not still reconnecting
+def test_an_acl_without_the_channel_is_not_ready(system, tmp_path):
     with acl(system.server, "resetchannels"):
         detail = problem(system.client.get("/readyz"), 503)["detail"]
         assert "the channel fdcell:changes" in detail
-        wait_until(lambda: "the channel fdcell:changes" in system.worker.log)
+        # An idle worker may reconnect without noticing, but one that starts always probes.
+        command = [*FDCELL, "worker", "--workers", 1]
+        with Process(command, tmp_path / "worker.log", redis_url=system.url) as starting:
+            wait_until(lambda: "the channel fdcell:changes" in starting.log)
 
 
 def test_a_worker_waits_quietly_on_a_replica(system):

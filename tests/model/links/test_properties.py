@@ -82,20 +82,12 @@ def test_alzer_is_above_the_upper_bound(scenario):
 def test_the_public_surface_is_deliberate():
     """Each of these names is a promise to keep. Add one only on purpose, and never remove one."""
     assert sorted(fdcell.__all__) == [
-        *("Axis", "Bounds", "PathLoss", "Receivers", "Scenario", "SelfInterference"),
+        *("Axis", "Bounds", "Network", "PathLoss", "Receivers", "Scenario", "SelfInterference"),
         *("Simulation", "Site", "SiteImport", "Sites", "Solution", "SuccessProbability", "Sweep"),
-        *("Throughput", "Verdict"),
-        *(
-            "bounds",
-            "path_loss",
-            "read_sites",
-            "receivers",
-            "self_interference",
-            "simulate",
-            "sites",
-            "solve",
-        ),
-        *("success_probability", "sweep", "throughput", "verdict"),
+        *("Throughput", "Upgrades", "Verdict"),
+        *("bounds", "network", "path_loss", "read_sites", "receivers", "self_interference"),
+        *("simulate", "sites", "solve", "success_probability", "sweep", "throughput", "upgrades"),
+        "verdict",
     ]
 
 

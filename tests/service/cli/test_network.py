@@ -106,7 +106,7 @@ def test_the_table_fits_80_columns_and_notes_name_flags(run):
     table = printed[printed.index("Users' rates") :].partition("\n\n")[0]
     assert "XDXD" in table
     assert max(map(len, table.splitlines())) <= 80
-    assert "Note: --range is 20, but" in printed
+    assert "Note: --range is 20 m, but" in printed
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from functools import partial
 import psutil
 import pytest
 
+from fdcell_service.compute import lanes
 from fdcell_service.compute.lanes import Compute
 from tests.harness import Service, is_running, wait_until
 
@@ -81,7 +82,10 @@ def test_sigterm_answers_unfinished_requests_with_a_problem(api):
     assert "Traceback" not in api.log
 
 
-def test_abandoned_work_harms_no_other(tmp_path):
+def test_abandoned_work_harms_no_other(tmp_path, monkeypatch):
+    # The kept work waits while a new process starts, which must not count as running too long.
+    monkeypatch.setattr(lanes, "_MIDDLING_LIMIT_S", 600)
+
     async def scenario(compute):
         def start(work):
             return asyncio.create_task(compute.run(work, MID_SIZED_S))
