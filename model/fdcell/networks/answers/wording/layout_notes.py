@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from fdcell.inputs.site import SAME_SITE_M
-from fdcell.networks.answers.wording.phrases import length
+from fdcell.networks.answers.wording.phrases import as_given, length
 from fdcell.networks.deployment.masts import Masts
 from fdcell.networks.request import StudyRequest
 from fdcell.propagation import STANDARD_LAWS
@@ -59,7 +59,8 @@ def _spread(request: StudyRequest) -> _Extent:
 def _range_notes(request: StudyRequest, spacing_m: float) -> list[Note]:
     users = request.resolved().users
     range_m = users.range_m or 0.0
-    facts = f"users.range_m is {length(range_m)}, but sites are typically {length(spacing_m)} apart"
+    typically = f"sites are typically {length(spacing_m)} apart"
+    facts = f"users.range_m is {as_given(range_m)} m, but {typically}"
     if spacing_m > _FAR_FACTOR * range_m:
         message = (
             f"{facts}, so users stand only close to them, and the rates say nothing of the ground "
