@@ -1,6 +1,5 @@
 """A network study as `Work`: a run that draws users, then the map's chunks, then each point."""
 
-import zlib
 from collections.abc import Iterable
 from functools import lru_cache, partial
 from itertools import islice
@@ -17,10 +16,8 @@ from fdcell.networks.runs.base import RunsWork, Stored
 from fdcell.networks.runs.budget import Cost, affordable_rounds
 from fdcell.networks.runs.mapping import Mapping
 from fdcell.networks.runs.study import Study
-from fdcell.networks.runs.users import Drawn, PointRun, UsersRun, schemes_so_far
+from fdcell.networks.runs.users import Drawn, PointRun, UsersRun
 from fdcell.work import Order
-
-__all__ = ["NetworkWork", "schemes_so_far"]
 
 _GROUND_FIELDS = {"spacing_m", "range_m", "min_distance_m"}
 
@@ -66,7 +63,7 @@ class NetworkWork(RunsWork):
         )
 
     def __init__(self, request: bytes) -> None:
-        stored = Stored[NetworkRequest].model_validate_json(zlib.decompress(request))
+        stored = Stored[NetworkRequest].unpack(request)
         self._study = study = Study(stored.request, stored.request.schemes)
         self._mapping, points = Mapping(study), stored.request.points()
 

@@ -5,7 +5,8 @@ from datetime import UTC, datetime
 
 from fdcell.links.simulation.work import PointSoFar, SimulationWork, points_so_far
 from fdcell.networks.answers.results import SchemeResult
-from fdcell.networks.work import NetworkWork, schemes_so_far
+from fdcell.networks.runs.users import schemes_so_far
+from fdcell.networks.work import NetworkWork
 from fdcell.results.answers import Note, Output
 from fdcell_worker.checksums import DamagedJobError
 from fdcell_worker.jobs import Jobs

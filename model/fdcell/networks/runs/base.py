@@ -2,7 +2,7 @@
 
 import zlib
 from abc import ABC, abstractmethod
-from typing import Generic, TypeVar
+from typing import Generic, Self, TypeVar
 
 from pydantic import BaseModel
 
@@ -22,6 +22,11 @@ class Stored(BaseModel, Generic[_Request]):
         """Ready for the job store."""
         packed = zlib.compress(self.model_dump_json().encode(), 1)
         return Order(kind, packed, fingerprint(as_sent), self.request.seed or 0)
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> Self:
+        """From the request of an order."""
+        return cls.model_validate_json(zlib.decompress(packed))
 
 
 class StudyRun(ABC):

@@ -42,11 +42,6 @@ class Drawn(NamedTuple):
         """For the job store."""
         return pack_arrays({"chunks": self.chunks, **(vars(self.tally) if self.tally else {})})
 
-    @property
-    def users(self) -> int:
-        """How many there are so far."""
-        return int(self.tally.users) if self.tally else 0
-
     def finished_tally(self) -> Tally:
         """After a whole round there is one, since a request without ground is refused."""
         if self.tally is None:

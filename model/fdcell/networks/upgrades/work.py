@@ -1,6 +1,5 @@
 """A search for upgrades as `Work`: its passes, the steps' scores, and a study of the chosen set."""
 
-import zlib
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import islice
@@ -60,7 +59,7 @@ class UpgradesWork(RunsWork):
         )
 
     def __init__(self, request: bytes) -> None:
-        stored = Stored[UpgradesRequest].model_validate_json(zlib.decompress(request))
+        stored = Stored[UpgradesRequest].unpack(request)
         self._request, planned = stored.request, _planned_study(stored.request)
         passes, self._mapping = Passes(stored.request, planned), Mapping(planned)
         self._passes = passes.search.passes
